@@ -1,0 +1,1 @@
+"""Datasets, personalisation, networks, protocols and metrics. No Django."""
