@@ -1,0 +1,24 @@
+"""The default: the network of Tjolleng (2021, chapter 4), made to work for a driver whom it has never met."""
+
+from classifier.design import Design
+from classifier.recipe import NETWORK_OPTIONS, WINDOW_OPTIONS, Paper, Recipe
+
+RECIPE = Recipe(
+    name="personal-ann",
+    title="Personal network",
+    summary="A small network on the six measures relative to each driver's baseline, and on their most sensitive two.",
+    source="Wakemark, after Tjolleng 2021",
+    published="",
+    design=Design(
+        normalisation="baseline",
+        logarithm=True,
+        sensitive=2,
+        keep_all=True,
+        class_weights=True,
+        iterations=40,
+        decay=0.02,
+    ),
+    paper=Paper(changes={"normalisation": "middle", "context_s": ()}),
+    adjustable=(*WINDOW_OPTIONS, *NETWORK_OPTIONS),
+    sweeps=("hidden",),
+)
