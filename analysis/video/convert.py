@@ -1,0 +1,92 @@
+"""Make the copy of a recording that browsers play, and its table of frame times."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.video.reel import Progress, Reel
+from analysis.video.sound import SoundTrack
+from analysis.video.source import Source
+from analysis.video.thumbnails import Sheet, Thumbnails
+from analysis.video.writing import Copier, Encoder, needs_no_encoding, open_mp4, replacing
+
+
+@dataclass(frozen=True, eq=False)
+class Converted:
+    """The copy, as probed once written. Frame ``i`` lasts from its time to the next, and the last to ``duration_s``.
+
+    A browser shows frame ``i`` when sent to the middle of that span. ``notes`` are for whoever uploaded the video.
+    """
+
+    frame_times_s: NDArray[np.float64]
+    duration_s: float
+    width: int
+    height: int
+    has_sound: bool
+    started_at: datetime | None
+    thumbnails: Thumbnails | None = None
+    notes: tuple[str, ...] = ()
+
+
+def convert_video(
+    sources: Sequence[Path],
+    target: Path,
+    *,
+    progress: Progress | None = None,
+    thumbnails: Path | None = None,
+    threads: int | None = None,
+) -> Converted:
+    """Write ``sources``, the files of one recording in their order, as one quick-seeking MP4 without tags.
+
+    Every frame is kept, at its own time counted from the first. ``thumbnails`` names a JPEG sheet to write in the same
+    pass. ``progress`` gets the share done, and may raise to cancel. On any error ``target`` is left as it was.
+    """
+    reel = Reel(sources, progress=progress, threads=threads)
+    sheet, geometry = Sheet(), None
+    with replacing(target) as partial:
+        with ExitStack() as stack:
+            frames = stack.enter_context(closing(iter(reel)))
+            first = next(frames)
+            output = stack.enter_context(open_mp4(partial))
+            picture: Copier | Encoder
+            if len(sources) == 1 and needs_no_encoding(sources[0]):
+                picture = Copier(output, stack.enter_context(Source(sources)))
+            else:
+                picture = Encoder(output, first[1], threads=reel.threads)
+            sound = stack.enter_context(closing(SoundTrack(output))) if reel.has_sound else None
+            for time_s, frame in chain([first], frames):
+                picture.write(time_s, frame)
+                if sound:
+                    sound.write_until(time_s, reel.part)
+                if thumbnails:
+                    sheet.add(time_s, frame)
+            picture.finish(reel.duration_s)
+            if sound:
+                sound.finish(reel.duration_s)
+        with Source([partial]) as copy:
+            tick_s = float(copy.video.time_base or 0)
+            times_s = np.fromiter((entry.timestamp for entry in copy.video.index_entries), np.float64) * tick_s
+            duration_s = (copy.video.duration or 0) * tick_s
+        if thumbnails:
+            with replacing(thumbnails) as partial_sheet:
+                geometry = sheet.save(partial_sheet, duration_s)
+    if progress:
+        progress(1.0)
+    width, height = first[1].width, first[1].height
+    return Converted(times_s, duration_s, width, height, reel.has_sound, reel.started_at, geometry, tuple(reel.notes))
+
+
+def strip_sound(source: Path, target: Path) -> None:
+    """Write a copy made by :func:`convert_video` again without its sound. The frames and their times stay the same."""
+    with Source([source]) as copy, replacing(target) as partial, open_mp4(partial) as output:
+        copy.require_whole()
+        stream = output.add_stream_from_template(copy.video)
+        for packet in copy.packets():
+            packet.stream = stream
+            output.mux(packet)
