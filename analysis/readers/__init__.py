@@ -1,0 +1,139 @@
+"""Reading recordings, whatever wrote them. The format is told by content.
+
+A format is one module in ``_FORMATS`` with ``KIND`` (its name in messages), ``claims(path, head)`` and
+``read(path) -> Source``. Choosing the channel, settling the rate, limits and error messages are shared.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from types import ModuleType
+
+import numpy as np
+
+from analysis.errors import ChoiceNeededError, InputError
+from analysis.files import parsing, quoted, read_head
+from analysis.limits import MAX_SIGNAL_BYTES, check_length
+from analysis.readers import delimited, edf, wfdb_record
+from analysis.readers.choose import Choice, ask, find_ecg, find_named, named_ecg
+from analysis.readers.gaps import describe_gaps
+from analysis.readers.source import Source, Trace
+from analysis.streams import BeatFile, Signal
+
+__all__ = ["companions", "main_file", "read_channel", "read_signal"]
+
+_FORMATS: tuple[ModuleType, ...] = (edf, wfdb_record, delimited)
+
+
+def read_signal(path: Path, *, channel: str | None = None, rate_hz: float | None = None) -> Signal | BeatFile:
+    """The ECG of a recording, or its beats where it holds those instead.
+
+    ``channel`` and ``rate_hz`` overrule the file. Raises :class:`ChoiceNeededError` where the file cannot say one of
+    them, and :class:`InputError` where it cannot be read.
+    """
+    with _opened(path) as source:
+        if source.beats and not (source.channels and (channel or named_ecg(source.channels))):
+            return source.beats()
+        choice = _chosen(path, source, channel) if channel else find_ecg(path.name, source.channels, rate_hz)
+        return _signal(path, source, choice, rate_hz)
+
+
+def read_channel(path: Path, *, channel: str | None, rate_hz: float | None = None) -> Signal:
+    """Any one channel, such as respiration or a trigger. None will do where the file has only one."""
+    with _opened(path) as source:
+        if not source.channels:
+            raise InputError(f"{path.name} holds beats, not a sampled channel. Choose the recording itself.")
+        if not channel and len(source.channels) > 1:
+            raise ask(path.name, source.channels, "has several channels")
+        return _signal(path, source, _chosen(path, source, channel or source.channels[0].name), rate_hz)
+
+
+def companions(path: Path) -> list[Path]:
+    """The other existing files that are needed to read ``path``."""
+    try:
+        main = wfdb_record.header_of(path) or path
+        with parsing(path.name, "a recording"):
+            found = wfdb_record.parts(main) if wfdb_record.claims(main, read_head(main, MAX_SIGNAL_BYTES)) else []
+    except (InputError, OSError):
+        return []
+    return [other for other in dict.fromkeys([main, *found]) if other != path]
+
+
+def main_file(paths: Sequence[Path]) -> Path:
+    """Which file of a set to hand to :func:`read_signal`."""
+    return max(paths, key=lambda path: (path.suffix.lower() == ".hea", len(companions(path))))
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Source]:
+    read_head(path, MAX_SIGNAL_BYTES)
+    path = wfdb_record.header_of(path) or path
+    head = read_head(path, MAX_SIGNAL_BYTES)
+    reader = next(reader for reader in _FORMATS if reader.claims(path, head))
+    with parsing(path.name, reader.KIND):
+        source = reader.read(path)
+    if not source.channels and not source.beats:
+        raise InputError(f"{path.name} holds no signal. Check that it is the right file.")
+    yield _prepared(source, path.name, reader.KIND)
+
+
+def _prepared(source: Source, file_name: str, kind: str) -> Source:
+    """``source`` with distinct channel names, and with loaders that report a parser's failure as damage."""
+    guarded = parsing(file_name, kind)
+    seen: Counter[str] = Counter()
+    channels = []
+    for number, channel in enumerate(source.channels, 1):
+        name = " ".join(channel.name.split()) or f"Channel {number}"
+        seen[name] += 1
+        name += f" ({seen[name]})" * (seen[name] > 1)
+        channels.append(channel._replace(name=name, load=guarded(channel.load)))
+    return replace(source, channels=channels, beats=source.beats and guarded(source.beats))
+
+
+def _chosen(path: Path, source: Source, name: str) -> Choice:
+    channel = find_named(path.name, source.channels, name)
+    return Choice(channel, channel.load())
+
+
+def _signal(path: Path, source: Source, choice: Choice, rate_hz: float | None) -> Signal:
+    channel, trace, note = choice
+    samples = np.require(trace.samples, np.float32, ["C", "W"])
+    samples[np.isinf(samples)] = np.nan
+    if len(samples) < 2 or np.isnan(samples).all():
+        raise InputError(f"{path.name} holds no samples in {quoted(channel.name)}. Copy or export it again.")
+    rate_hz, rate_note = _settle_rate(path, trace, rate_hz)
+    check_length(path.name, duration_s=len(samples) / rate_hz, samples=len(samples))
+    stretch = (trace.rate_hz or rate_hz) / rate_hz
+    return Signal(
+        samples=samples,
+        rate_hz=rate_hz,
+        channel=channel.name,
+        channels=tuple(other.name for other in source.channels),
+        unit=channel.unit,
+        format=source.format,
+        started_at=trace.started_at,
+        markers=tuple(marker._replace(time_s=marker.time_s * stretch) for marker in trace.markers),
+        notes=tuple(filter(None, (note, rate_note, *trace.notes, *describe_gaps(samples, rate_hz)))),
+    )
+
+
+def _settle_rate(path: Path, trace: Trace, given_hz: float | None) -> tuple[float, str]:
+    own_hz = trace.rate_hz if trace.rate_hz and 0 < trace.rate_hz < math.inf else None
+    if given_hz is None:
+        if own_hz is None:
+            raise ChoiceNeededError(
+                f"{path.name} does not say its sampling rate. Give the rate in Hz (--rate, or rate_hz in a study file).",
+                "rate_hz",
+            )
+        return own_hz, ""
+    if not 0 < given_hz < math.inf:
+        raise InputError(f"{path.name} cannot be read at {given_hz:g} Hz. Give a rate above zero.")
+    if own_hz is None or own_hz == given_hz:
+        return float(given_hz), ""
+    # Whoever types the rate on the device's label does not mean to overrule its measured clock.
+    if trace.timed and abs(given_hz / own_hz - 1) < 0.01:
+        return own_hz, f"The timestamps put the given {given_hz:g} Hz at {own_hz:.6g} Hz, which is used."
+    return float(given_hz), f"Read at the given {given_hz:g} Hz, although the file says {own_hz:.6g} Hz."

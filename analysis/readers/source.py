@@ -1,0 +1,45 @@
+"""What a format's reader returns: the file's channels, not yet loaded."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.streams import BeatFile, Marker
+
+Samples = NDArray[np.float32]
+
+
+class Trace(NamedTuple):
+    """One channel's samples, with NaN in its dropouts.
+
+    ``rate_hz`` is None where the file does not say, and ``timed`` is true where it was measured from timestamps.
+    """
+
+    samples: Samples
+    rate_hz: float | None
+    started_at: datetime | None = None
+    markers: tuple[Marker, ...] = ()
+    notes: tuple[str, ...] = ()
+    timed: bool = False
+
+
+class Channel(NamedTuple):
+    """``sensor`` is what the file's metadata says was measured, apart from the name."""
+
+    name: str
+    load: Callable[[], Trace]
+    unit: str = ""
+    sensor: str = ""
+
+
+@dataclass(frozen=True)
+class Source:
+    """``beats`` reads the file's own beat times or intervals, which stand in where it has no ECG."""
+
+    format: str
+    channels: Sequence[Channel]
+    beats: Callable[[], BeatFile] | None = None
