@@ -1,0 +1,1 @@
+"""Studies, their members, cohorts and participants, and who may see what."""

@@ -1,0 +1,104 @@
+from django.contrib.auth.models import User
+from django.db import models
+
+from analysis.schemes import Scheme
+
+
+class Role(models.TextChoices):
+    RESEARCHER = "researcher"
+    RATER = "rater"
+    SUPERVISOR = "supervisor"
+
+
+class Study(models.Model):
+    name = models.CharField(max_length=200)
+    # A copy, not a name: a later release may reword a built-in scheme, and a study may define its own.
+    scheme_json = models.JSONField()
+    simulated = models.BooleanField(default=False)
+    created_at = models.DateTimeField(auto_now_add=True)
+    # The tick looks for stale work in a study while these two differ.
+    changes = models.PositiveBigIntegerField(default=0)
+    changes_seen = models.PositiveBigIntegerField(default=0)
+
+    class Meta:
+        ordering = ("name", "id")
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def scheme(self) -> Scheme:
+        return Scheme.from_json(self.scheme_json)
+
+    @property
+    def busy(self) -> bool:
+        """Work is queued or running, or a change has yet to be looked at."""
+        return self.changes != self.changes_seen or self.jobs.filter(status__in=("queued", "running")).exists()
+
+
+class Member(models.Model):
+    """One role of one person in one study."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="members")
+    user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
+    role = models.CharField(max_length=20, choices=Role)
+
+    class Meta:
+        ordering = ("user__username", "role")
+        constraints = (models.UniqueConstraint(fields=("study", "user", "role"), name="each_role_once"),)
+
+    def __str__(self) -> str:
+        return f"{self.user} as {self.role}"
+
+
+class Cohort(models.Model):
+    study = models.ForeignKey(Study, models.CASCADE, related_name="cohorts")
+    name = models.CharField(max_length=200)
+
+    class Meta:
+        ordering = ("name",)
+        constraints = (models.UniqueConstraint(fields=("study", "name"), name="each_cohort_name_once"),)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Participant(models.Model):
+    study = models.ForeignKey(Study, models.CASCADE, related_name="participants")
+    name = models.CharField(max_length=200)
+    cohort = models.ForeignKey(Cohort, models.SET_NULL, null=True, blank=True, related_name="participants")
+
+    class Meta:
+        ordering = ("name",)
+        constraints = (models.UniqueConstraint(fields=("study", "name"), name="each_participant_name_once"),)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Invitation(models.Model):
+    """A link that works once. Without a study, it makes the installation's first account."""
+
+    digest = models.CharField(max_length=64, unique=True)
+    study = models.ForeignKey(Study, models.CASCADE, null=True, related_name="invitations")
+    roles = models.JSONField(default=list)
+    expires_at = models.DateTimeField()
+    used_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"Invitation {self.pk}"
+
+
+class Token(models.Model):
+    """A key to the API. Only its digest is kept."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    name = models.CharField(max_length=200)
+    digest = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ("-id",)
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,50 @@
+"""What the API views of every app share."""
+
+import errno
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from rest_framework import serializers
+from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.renderers import BaseRenderer
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import exception_handler
+
+from analysis.errors import InputError
+
+
+class FiniteFloat(serializers.FloatField):
+    """A number; unlike a plain float field it refuses "nan", which passes every comparison with a limit."""
+
+    def to_internal_value(self, data: Any) -> float:
+        value = super().to_internal_value(data)
+        if not math.isfinite(value):
+            self.fail("invalid")
+        return value
+
+
+class AlwaysNegotiates(DefaultContentNegotiation):
+    """Each route has one format, so an ``Accept: video/mp4`` or ``text/csv`` is no reason to refuse."""
+
+    def select_renderer(
+        self, request: Request, renderers: Iterable[BaseRenderer], format_suffix: str | None = None
+    ) -> tuple[BaseRenderer, str]:
+        renderer = next(iter(renderers))
+        return renderer, renderer.media_type
+
+
+def validated(serializer: type[serializers.Serializer[Any]], request: Request, partial: bool = False) -> dict[str, Any]:
+    """The checked body of ``request``, or its query for a GET."""
+    checker = serializer(data=request.query_params if request.method == "GET" else request.data, partial=partial)
+    checker.is_valid(raise_exception=True)
+    return dict(checker.validated_data)
+
+
+def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, InputError):
+        return Response({"detail": str(error)}, status=400)
+    if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+        return Response({"detail": "The server's disk is full. Free some space there and try again."}, status=507)
+    return exception_handler(error, context)
