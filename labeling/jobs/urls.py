@@ -1,0 +1,13 @@
+from django.urls import path
+
+from labeling.jobs import api as route
+from labeling.jobs import pages as page
+
+api = [
+    path("studies/<int:pk>/jobs/", route.Jobs.as_view(), name="jobs"),
+    path("jobs/<int:pk>/", route.OneJob.as_view(), name="job"),
+    path("jobs/<int:pk>/retry/", route.Retry.as_view(), name="job-retry"),
+    path("jobs/<int:pk>/cancel/", route.Cancel.as_view(), name="job-cancel"),
+]
+
+pages = [path("studies/<int:pk>/jobs/", page.jobs, name="jobs")]
