@@ -1,0 +1,1 @@
+"""Drives and their streams: uploads, processing, alignment, beats and their corrections."""

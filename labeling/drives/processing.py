@@ -1,0 +1,106 @@
+"""The workers' side of a stream: from its originals to what the player and the analysis read."""
+
+import shutil
+import uuid
+from collections.abc import Callable
+from dataclasses import asdict
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from analysis.recordings import beats_of
+
+from analysis.beats import display_trace
+from analysis.errors import ChoiceNeededError, InputError
+from analysis.readers import main_file, read_signal
+from analysis.streams import Signal
+from analysis.video import convert
+from labeling.drives import derived
+from labeling.drives.models import Stream
+from labeling.drives.storage import new_folder
+from labeling.jobs.running import Lease
+
+Facts = dict[str, Any]
+
+
+def convert_video(lease: Lease) -> None:
+    _build(lease, _write_video)
+
+
+def find_beats(lease: Lease) -> None:
+    _build(lease, _write_beats)
+
+
+def _build(lease: Lease, write: Callable[[Stream, Path, Lease], Facts]) -> None:
+    """Each attempt writes a folder of its own, so a worker that has lost its lease cannot touch the one in use."""
+    stream = Stream.objects.get(pk=lease.target_id)
+    earlier = list(stream.builds_folder.glob("*"))
+    build = uuid.uuid4()
+    with new_folder(stream.builds_folder / str(build)) as draft:
+        facts = write(stream, draft, lease)
+    with lease.finishing(error=facts.pop("error", "")):
+        Stream.objects.filter(pk=stream.pk).update(build=build, built_from=stream.fingerprint, facts=facts)
+    for folder in earlier:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _write_video(stream: Stream, folder: Path, lease: Lease) -> Facts:
+    copy = convert.convert_video(
+        stream.originals, folder / derived.VIDEO, progress=lambda done: lease.progress(done, "Converting")
+    )
+    np.save(folder / derived.FRAMES, copy.frame_times_s)
+    return {
+        "frames": len(copy.frame_times_s),
+        "end_s": copy.duration_s,
+        "duration_s": copy.duration_s,
+        "width": copy.width,
+        "height": copy.height,
+        "has_sound": copy.has_sound,
+        "started_at": _iso(copy.started_at),
+    }
+
+
+def _write_beats(stream: Stream, folder: Path, lease: Lease) -> Facts:
+    """Where the file is readable but gives no beats, the facts carry an ``error`` beside what helps to mend it."""
+    lease.progress(0.05, "Reading")
+    path = main_file(stream.originals)
+    try:
+        recording = read_signal(path, channel=stream.channel or None, rate_hz=stream.rate_hz)
+    except ChoiceNeededError as question:
+        return {"error": str(question), "needs": question.setting, "choices": question.choices}
+    facts: Facts = {"format": recording.format, "started_at": _iso(recording.started_at), "notes": recording.notes}
+    lease.progress(0.4, "Finding beats")
+    if isinstance(recording, Signal):
+        facts |= _write_trace(recording, folder)
+    try:
+        beats = beats_of(recording, name=path.name, inverted=stream.inverted)
+    except InputError as error:
+        return facts | {"error": str(error), "beats": 0, "usable_fraction": 0.0}
+    np.savez(folder / derived.BEATS, **asdict(beats))
+    return facts | {
+        "beats": len(beats.times_s),
+        "usable_fraction": beats.usable_fraction,
+        "inverted": bool(beats.inverted),
+        "end_s": float(beats.end_s),
+        "duration_s": float(beats.duration_s),
+    }
+
+
+def _write_trace(signal: Signal, folder: Path) -> Facts:
+    trace, trace_rate_hz = display_trace(signal.samples, signal.rate_hz)
+    np.save(folder / derived.TRACE, trace)
+    return {
+        "channel": signal.channel,
+        "channels": signal.channels,
+        "rate_hz": float(signal.rate_hz),
+        "trace_rate_hz": float(trace_rate_hz),
+        "unit": signal.unit,
+        "markers": [{"time_s": float(time_s), "text": text} for time_s, text in signal.markers],
+        "end_s": signal.duration_s,
+        "duration_s": signal.duration_s,
+    }
+
+
+def _iso(moment: datetime | None) -> str | None:
+    return moment.isoformat() if moment else None
