@@ -1,0 +1,1 @@
+"""Ratings, their revisions, agreement and ground truth."""

@@ -1,0 +1,1 @@
+"""HRV per state, training runs and their review."""

@@ -1,0 +1,57 @@
+"""Start the web server and its workers."""
+
+import argparse
+import os
+import signal
+import socket
+import sys
+from contextlib import nullcontext
+
+from analysis.errors import InputError
+from wakemark.options import add_data_option
+
+EVERY_INTERFACE = ("0.0.0.0", "::")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: this computer only)")
+    parser.add_argument("--port", type=int, default=8000, help="the port; 0 takes a free one (default: 8000)")
+    parser.add_argument("--no-workers", action="store_true", help="leave all jobs to separate 'wakemark worker's")
+    add_data_option(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    import waitress
+
+    from wakemark.startup import set_up_and_migrate
+    from wakemark.workers import Workers
+
+    listener = _listen(args.host, args.port)
+    name = f"[{args.host}]" if ":" in args.host else args.host
+    if args.host in EVERY_INTERFACE:
+        name = socket.gethostname()
+    os.environ.setdefault("WAKEMARK_HOSTS", "*" if args.host in EVERY_INTERFACE else name)
+    set_up_and_migrate(args.data)
+
+    from labeling.studies.invitations import first_account_path
+    from wakemark.wsgi import application
+
+    server = waitress.create_server(application, sockets=[listener], threads=8, ident="Wakemark")
+    address = f"http://{name}:{listener.getsockname()[1]}"
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
+    with nullcontext() if args.no_workers else Workers():
+        print(f"Wakemark is at {address}/ (Ctrl-C stops it)")
+        if path := first_account_path():
+            print(f"Make the first account with this link, which works once:\n{address}{path}")
+        sys.stdout.flush()
+        server.run()  # Returns on Ctrl-C.
+    print("Wakemark has stopped.", file=sys.stderr)
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, OverflowError) as error:
+        cause = str(getattr(error, "strerror", None) or error).split(" (while")[0]
+        raise InputError(f"Cannot listen on {host}, port {port}: {cause}. Choose another --port or --host.") from None

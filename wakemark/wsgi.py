@@ -1,0 +1,6 @@
+from django.core.handlers.wsgi import WSGIHandler
+
+from wakemark.startup import set_up
+
+set_up()
+application = WSGIHandler()
