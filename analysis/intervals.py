@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from analysis.spans import holds
 from analysis.streams import Beats
 
 OUTLIER_SHARE = 0.3
@@ -33,12 +34,6 @@ class Intervals:
         return np.interp(end_s, beats_s, covered_s) - np.interp(start_s, beats_s, covered_s)
 
 
-def unbroken(beats: Beats) -> NDArray[np.bool_]:
-    """For each pair of successive beats, whether one usable span holds both."""
-    span = np.searchsorted(beats.usable_s[:, 0], beats.times_s[:-1], side="right")
-    return beats.times_s[1:] <= np.r_[-np.inf, beats.usable_s[:, 1]][span]
-
-
 def clean_intervals(beats: Beats, *, outlier_share: float = OUTLIER_SHARE) -> Intervals:
     """Reject intervals that cross a gap, are not physiological, or jump from their predecessor.
 
@@ -48,7 +43,8 @@ def clean_intervals(beats: Beats, *, outlier_share: float = OUTLIER_SHARE) -> In
     """
     start_s, end_s = beats.times_s[:-1], beats.times_s[1:]
     ibi_ms = (end_s - start_s) * 1000
-    plausible = unbroken(beats) & (ibi_ms > SHORTEST_IBI_MS - _ROUNDING_MS) & (ibi_ms < LONGEST_IBI_MS + _ROUNDING_MS)
+    unbroken = holds(beats.usable_s, start_s, end_s)
+    plausible = unbroken & (ibi_ms > SHORTEST_IBI_MS - _ROUNDING_MS) & (ibi_ms < LONGEST_IBI_MS + _ROUNDING_MS)
     if not plausible.any():
         return Intervals(start_s, end_s, ibi_ms, plausible)
 
@@ -58,7 +54,7 @@ def clean_intervals(beats: Beats, *, outlier_share: float = OUTLIER_SHARE) -> In
 
     previous_ms = np.r_[ibi_ms[0], ibi_ms[:-1]]
     steady = np.abs(ibi_ms - previous_ms) <= outlier_share * previous_ms + _ROUNDING_MS
-    after_gap = np.r_[True, ~unbroken(beats)[:-1] | (ibi_ms[:-1] > LONGEST_IBI_MS)]
+    after_gap = np.r_[True, ~unbroken[:-1] | (ibi_ms[:-1] > LONGEST_IBI_MS)]
     share = np.where(steady | after_gap, outlier_share, outlier_share / 2)
     typical = np.abs(ibi_ms - typical_ms) <= share * typical_ms + _ROUNDING_MS
     return Intervals(start_s, end_s, ibi_ms, _chain(plausible & steady, plausible & typical))
