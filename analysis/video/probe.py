@@ -27,7 +27,7 @@ class VideoInfo:
 def is_video(path: Path) -> bool:
     """Whether the file is meant as a video: by its first bytes or, where those are lost, by its name."""
     try:
-        return path.suffix.lower() in SUFFIXES or demuxer_of(path) is not None
+        return path.suffix.lower() in SUFFIXES or (path.is_file() and demuxer_of(path) is not None)
     except OSError:
         return False
 

@@ -12,6 +12,8 @@ import av
 from av.stream import Disposition
 
 from analysis.errors import InputError
+from analysis.files import read_head
+from analysis.limits import MAX_VIDEO_BYTES
 from analysis.video.formats import demuxer_of, is_whole
 
 _MAX_PIXELS = 8192 * 4352
@@ -59,12 +61,10 @@ class Source:
     def __init__(self, paths: Sequence[Path]) -> None:
         self.paths, self.name = paths, " + ".join(path.name for path in paths)
         self.damaged_s: list[float] = []
+        self._at_end = False
         with ExitStack() as stack:
-            try:
-                self.demuxer = self._demuxer()
-                self._chain = _Chain([stack.enter_context(path.open("rb")) for path in paths])
-            except OSError as error:
-                raise InputError(f"{self.name} cannot be opened ({error.strerror}). Check the path.") from None
+            self.demuxer = self._demuxer()
+            self._chain = _Chain([stack.enter_context(path.open("rb")) for path in paths])
             self.container = stack.enter_context(self._open())
             self.video = self._video_stream()
             self._stack = stack.pop_all()
@@ -76,10 +76,10 @@ class Source:
         self._stack.close()
 
     def _demuxer(self) -> str:
+        for path in self.paths:
+            read_head(path, MAX_VIDEO_BYTES)
         if demuxer := demuxer_of(self.paths[0]):
             return demuxer
-        if self.paths[0].stat().st_size == 0:
-            raise InputError(f"{self.name} is empty. Copy it from the camera again.")
         raise InputError(
             f"{self.name} is not a video (a picture, a sound or a playlist will not do). "
             "Give the recording itself, as MP4, MOV, MKV, WebM, AVI, WMV or AVCHD."
@@ -165,6 +165,7 @@ class Source:
                 f"{self.name} holds no pictures of its own: it is cut off, or only refers to other files. "
                 "Give the complete recording as one self-contained file."
             )
+        self._at_end = True
         declared_s = (self.container.duration or 0) / av.time_base
         # Other containers are checked to the byte, and one frame of theirs may last for any time.
         if self.demuxer in ("avi", "asf") and reached_s < declared_s - max(1, 0.01 * declared_s):
@@ -195,9 +196,10 @@ class Source:
                 yield frame
             if len(self.damaged_s) > 1000:
                 break
-        if self.demuxer == "mpegts" and self.damaged_s[-1:] == [time_s] and packets is None:
+        if self.demuxer == "mpegts" and self.damaged_s[-1:] == [time_s] and self._at_end:
             raise self._cut_off()  # a transport stream declares no length: half a last frame is the only sign
-        if len(self.damaged_s) > min(1000, _TOLERATED_DAMAGE * count):
+        share_read = 1 if self._at_end else max(1, self.bytes_read) / self._chain.size
+        if len(self.damaged_s) > min(1000, _TOLERATED_DAMAGE * count / share_read):
             raise InputError(f"{self.name} is damaged, first at {self.damaged_s[0]:.1f} s. {_COPY_AGAIN}")
         if count == 0:
             raise InputError(f"{self.name} is damaged: none of its pictures can be decoded. {_COPY_AGAIN}")
