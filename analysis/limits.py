@@ -7,6 +7,8 @@ GB = 10**9
 MAX_VIDEO_BYTES = 50 * GB
 MAX_SIGNAL_BYTES = 20 * GB
 MAX_UNPACKED_BYTES = 20 * GB
+MAX_LOADED_BYTES = 4 * GB
+"""XDF, MATLAB and HDF5 files, unpacked, which their libraries hold in memory whole."""
 MAX_UNPACKED_FILES = 2000
 MAX_TABLE_BYTES = 50 * 10**6
 """Studies, labels and self-reports, which are read whole."""

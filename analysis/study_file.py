@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path, PureWindowsPath
 from typing import NamedTuple, TypeVar
 
@@ -17,9 +18,9 @@ T = TypeVar("T")
 
 _COLUMNS = {
     "participant": words(
-        "participants participant_id participant_name subject subject_id driver driver_id person teilnehmer teilnehmerin "
-        "proband versuchsperson fahrer sujet conducteur participante sujeto conductor partecipante soggetto deelnemer "
-        "deltagare участник 참가자 참여자 피험자 피실험자 운전자 被験者 参加者 被试 受试者 参与者"
+        "participants participant_id participant_name subject subject_id driver driver_id person teilnehmer "
+        "teilnehmerin proband versuchsperson fahrer sujet conducteur participante sujeto conductor partecipante "
+        "soggetto deelnemer deltagare участник 참가자 참여자 피험자 피실험자 운전자 被験者 参加者 被试 受试者 参与者"
     ),
     "signal": words(
         "signals signal_file signal_path ecg ecg_file ekg ekg_datei signaldatei señal sinal segnale signaal сигнал "
@@ -118,7 +119,7 @@ class _RowReader:
 
     def read(self, attribute_names: tuple[str, ...]) -> StudyRow:
         if overflow := self.table.overflow(self.row):
-            self.problems.append(Problem(self.row.number, f"{overflow.capitalize()}."))
+            self.problems.append(Problem(self.row.number, f"{overflow[0].upper()}{overflow[1:]}."))
             return StudyRow(self.row.number, "", "", "", Path())
         for column, given in (
             ("participant", self._text("participant")),
@@ -137,7 +138,7 @@ class _RowReader:
             channel=self._optional("channel", self._text),
             rate_hz=self._optional("rate_hz", self._rate),
             offset_s=self._optional("offset_s", self._offset) or 0.0,
-            kss=self._optional("kss", self._kss),
+            kss=self._optional("kss", partial(self.table.kss, self.row)),
             attributes={name: text for name in attribute_names if (text := self._text(f"attribute {name}"))},
         )
 
@@ -172,12 +173,6 @@ class _RowReader:
                 f"{quoted(self._text(column))} is no offset. Give the seconds from the video's start to the signal's"
             )
         return offset.seconds
-
-    def _kss(self, column: str) -> int:
-        value = self.table.number(self.row, column)
-        if value not in range(1, 10):
-            raise CellError(f"{quoted(self._text(column))} is not on the KSS. Give a whole number from 1 to 9")
-        return int(value)
 
     def _file(self, column: str) -> Path:
         text = self.table.text(self.row, column).strip('"')

@@ -27,6 +27,18 @@ class Mark(NamedTuple):
     place: str
 
 
+def find_state(file_name: str, mark: Mark, scheme: Scheme | None) -> str:
+    """The state that a mark names. Without a scheme that is its name, in the form that schemes use."""
+    if scheme is None:
+        return "_".join(mark.name.casefold().replace("-", " ").split()) or mark.name
+    if state := scheme.find(mark.name):
+        return state.name
+    raise InputError(
+        f"{file_name}, {mark.place}: {quoted(mark.name)} is not a state of the {scheme.name} scheme. "
+        f"Use one of {', '.join(state.name for state in scheme.markable)}, or choose another scheme."
+    )
+
+
 @dataclass(frozen=True)
 class LabelFile:
     """What a file of labels holds, before its names are mapped to states.
@@ -50,7 +62,7 @@ class LabelFile:
 
     def suggest(self, scheme: Scheme) -> dict[str, str | None]:
         """A first mapping to offer: each name's state where the scheme knows it, else None."""
-        return {name: state.name if (state := scheme.find(name)) else None for name in self.names()}
+        return {name: self._known(name, scheme) for name in self.names()}
 
     def onsets(
         self, scheme: Scheme | None, *, mapping: StateMap | None = None, tracks: Sequence[str] | None = None
@@ -70,17 +82,13 @@ class LabelFile:
         return {track: self._join(marks) for track, marks in by_track.items()}
 
     def _state(self, mark: Mark, scheme: Scheme | None, mapping: StateMap) -> str | None:
-        name = mapping.get(mark.name, mark.name)
-        if not name:
-            return None
-        if scheme is None:
-            return "_".join(name.casefold().replace("-", " ").split()) or name
-        if state := scheme.find(name):
-            return state.name
-        raise InputError(
-            f"{self.name}, {mark.place}: {quoted(name)} is not a state of the {scheme.name} scheme. "
-            f"Use one of {', '.join(state.name for state in scheme.markable)}, or choose another scheme."
-        )
+        name = mapping.get(mark.name, (scheme and self._known(mark.name, scheme)) or mark.name)
+        return find_state(self.name, mark._replace(name=name), scheme) if name else None
+
+    def _known(self, name: str, scheme: Scheme) -> str | None:
+        # In BORIS the state is the behaviour, or its modifier.
+        parts = (name, *name.split(": ", 1)) if self.format == "BORIS" else (name,)
+        return next((state.name for part in parts if (state := scheme.find(part))), None)
 
     def _join(self, marks: list[Mark]) -> list[Onset]:
         onsets: list[Onset] = []

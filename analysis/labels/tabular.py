@@ -26,10 +26,13 @@ COLUMNS = {
         "raters rater_id annotator observer coder bewerter beurteiler beobachter évaluateur annotateur evaluador "
         "avaliador valutatore beoordelaar 평가자 관찰자 評価者 评分者"
     ),
-    "end_s": words("end end_time stop stop_time ende endzeit bis fin fim fine einde конец 종료 종료시간 끝 終了 结束"),
+    "end_s": words(
+        "end end_time offset stop stop_time ende endzeit bis fin fim fine einde конец 종료 종료시간 끝 終了 结束"
+    ),
     "duration_s": words("duration dauer durée duración duração durata duur 지속시간 持续时间"),
     "trial_type": frozenset(),
     "value": frozenset(),
+    "until_end": frozenset(),
 }
 
 
@@ -40,9 +43,7 @@ def read(table: Table, started_at: datetime | None) -> LabelFile:
             table.columns.setdefault("state", table.columns[other])
     if not {"onset_s", "state"} <= table.columns.keys():
         _find_by_content(table)
-    for row in table.rows:
-        if overflow := table.overflow(row):
-            raise InputError(f"{table.name}, row {row.number}: {overflow}.")
+    table.refuse_overflow()
     timeline = Timeline(table, "onset_s", started_at)
     raters: dict[str, str] = {}
     marks = []
@@ -61,7 +62,7 @@ def read(table: Table, started_at: datetime | None) -> LabelFile:
 def _end(table: Table, timeline: Timeline, row: Row, start_s: float) -> float | None:
     """None for a mark without length, which is an onset."""
     column = next((column for column in ("end_s", "duration_s") if table.has(row, column)), None)
-    if column is None:
+    if column is None or table.text(row, "until_end") == "1":
         return None
     end_s = timeline.seconds(row, column) if column == "end_s" else round(start_s + timeline.length(row, column), 9)
     if end_s < start_s:

@@ -27,6 +27,7 @@ class Timeline:
         rows = [row for row in table.rows if table.has(row, column)]
         times = [self._time(row, column) for row in rows]
         self._dated = bool(times) and times[0].moment is not None
+        self.counts_from_first = self._dated and started_at is None
         self._zero_s = 0.0
         self._of_day = False
         if self._dated:

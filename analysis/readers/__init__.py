@@ -17,15 +17,16 @@ import numpy as np
 from analysis.errors import ChoiceNeededError, InputError
 from analysis.files import parsing, quoted, read_head
 from analysis.limits import MAX_SIGNAL_BYTES, check_length
-from analysis.readers import delimited, edf, wfdb_record
+from analysis.readers import acq, archive, delimited, edf, hdf5, matlab, polar_hrm, wfdb_record, workbook, xdf
 from analysis.readers.choose import Choice, ask, find_ecg, find_named, named_ecg
 from analysis.readers.gaps import describe_gaps
+from analysis.readers.sets import companions, entry_file, main_file
 from analysis.readers.source import Source, Trace
 from analysis.streams import BeatFile, Signal
 
 __all__ = ["companions", "main_file", "read_channel", "read_signal"]
 
-_FORMATS: tuple[ModuleType, ...] = (edf, wfdb_record, delimited)
+_FORMATS: tuple[ModuleType, ...] = (edf, xdf, hdf5, matlab, workbook, acq, polar_hrm, wfdb_record, delimited)
 
 
 def read_signal(path: Path, *, channel: str | None = None, rate_hz: float | None = None) -> Signal | BeatFile:
@@ -36,7 +37,7 @@ def read_signal(path: Path, *, channel: str | None = None, rate_hz: float | None
     """
     with _opened(path) as source:
         if source.beats and not (source.channels and (channel or named_ecg(source.channels))):
-            return source.beats()
+            return source.beats(rate_hz)
         choice = _chosen(path, source, channel) if channel else find_ecg(path.name, source.channels, rate_hz)
         return _signal(path, source, choice, rate_hz)
 
@@ -51,33 +52,40 @@ def read_channel(path: Path, *, channel: str | None, rate_hz: float | None = Non
         return _signal(path, source, _chosen(path, source, channel or source.channels[0].name), rate_hz)
 
 
-def companions(path: Path) -> list[Path]:
-    """The other existing files that are needed to read ``path``."""
-    try:
-        main = wfdb_record.header_of(path) or path
-        with parsing(path.name, "a recording"):
-            found = wfdb_record.parts(main) if wfdb_record.claims(main, read_head(main, MAX_SIGNAL_BYTES)) else []
-    except (InputError, OSError):
-        return []
-    return [other for other in dict.fromkeys([main, *found]) if other != path]
-
-
-def main_file(paths: Sequence[Path]) -> Path:
-    """Which file of a set to hand to :func:`read_signal`."""
-    return max(paths, key=lambda path: (path.suffix.lower() == ".hea", len(companions(path))))
-
-
 @contextmanager
 def _opened(path: Path) -> Iterator[Source]:
-    read_head(path, MAX_SIGNAL_BYTES)
-    path = wfdb_record.header_of(path) or path
+    if not archive.is_archive(path, read_head(path, MAX_SIGNAL_BYTES)):
+        yield _source(entry_file(path))
+        return
+    with archive.unpacked(path) as files:
+        try:
+            yield _source(main_file(files))
+        except InputError as error:
+            error.args = (f"In {path.name}: {error}",)
+            raise
+
+
+def _source(path: Path) -> Source:
     head = read_head(path, MAX_SIGNAL_BYTES)
-    reader = next(reader for reader in _FORMATS if reader.claims(path, head))
+    reader = next((reader for reader in _FORMATS if reader.claims(path, head)), None)
+    if reader is None:
+        raise InputError(_unknown(path, head))
     with parsing(path.name, reader.KIND):
         source = reader.read(path)
     if not source.channels and not source.beats:
         raise InputError(f"{path.name} holds no signal. Check that it is the right file.")
-    yield _prepared(source, path.name, reader.KIND)
+    return _prepared(source, path.name, reader.KIND)
+
+
+def _unknown(path: Path, head: bytes) -> str:
+    if path.suffix.lower() == ".dat":
+        return f"{path.name} cannot be read without its header. Give the WFDB record's .hea file with it."
+    if head[4:8] == b"ftyp" or head[8:12] == b"AVI " or head.startswith(b"\x1a\x45\xdf\xa3"):
+        return f"{path.name} is a video, not a signal. Choose the ECG recording."
+    return (
+        f"{path.name} is damaged, or in no format that Wakemark reads. "
+        "Export it as EDF, WFDB, BIOPAC, XDF, MATLAB, HDF5, Excel or CSV."
+    )
 
 
 def _prepared(source: Source, file_name: str, kind: str) -> Source:
@@ -125,7 +133,7 @@ def _settle_rate(path: Path, trace: Trace, given_hz: float | None) -> tuple[floa
     if given_hz is None:
         if own_hz is None:
             raise ChoiceNeededError(
-                f"{path.name} does not say its sampling rate. Give the rate in Hz (--rate, or rate_hz in a study file).",
+                f"{path.name} does not say its sampling rate. Give it in Hz (--rate, or rate_hz in a study file).",
                 "rate_hz",
             )
         return own_hz, ""

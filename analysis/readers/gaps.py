@@ -30,6 +30,6 @@ def describe_gaps(samples: Samples, rate_hz: float) -> tuple[str, ...]:
     missing = np.isnan(samples)
     if not missing.any():
         return ()
-    count = int(missing[0]) + np.count_nonzero(missing[1:] > missing[:-1])
+    count = int(missing[0] + np.count_nonzero(missing[1:] > missing[:-1]))
     total_s = np.count_nonzero(missing) / rate_hz
     return (f"{count} dropout{'s' * (count > 1)}, {total_s:.6g} s in all, kept as gaps in time.",)

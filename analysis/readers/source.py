@@ -1,6 +1,6 @@
 """What a format's reader returns: the file's channels, not yet loaded."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
@@ -38,8 +38,23 @@ class Channel(NamedTuple):
 
 @dataclass(frozen=True)
 class Source:
-    """``beats`` reads the file's own beat times or intervals, which stand in where it has no ECG."""
+    """``beats`` reads the file's own beat times or intervals, which stand in where it has no ECG.
+
+    It takes the rate that the user gave, for beats listed by sample number.
+    """
 
     format: str
     channels: Sequence[Channel]
-    beats: Callable[[], BeatFile] | None = None
+    beats: Callable[[float | None], BeatFile] | None = None
+
+
+def merge(sources: Mapping[str, Source]) -> Source:
+    """The sheets or variables of one file as one source. Where several have channels, these carry their names."""
+    several = sum(bool(source.channels) for source in sources.values()) > 1
+    channels = [
+        channel._replace(name=f"{name}: {channel.name}") if several and name else channel
+        for name, source in sources.items()
+        for channel in source.channels
+    ]
+    beats = next((source.beats for source in sources.values() if source.beats), None)
+    return Source(next(iter(sources.values())).format, channels, beats)

@@ -22,8 +22,9 @@ _SECONDS = {
         (1.0, "s sec secs second seconds sek sekunde sekunden seconde secondes seg segundos secondi sekunder 초 秒 с"),
         (
             1e-3,
-            "ms msec msecs millis millisecond milliseconds millisekunden millisecondes milisegundos 밀리초 毫秒 ミリ秒 мс",
+            "ms msec msecs millis millisecond milliseconds millisekunden millisecondes milisegundos",
         ),
+        (1e-3, "밀리초 毫秒 ミリ秒 мс"),
         (1e-6, "us µs usec micros microsecond microseconds"),
         (1e-9, "ns nsec nanos nanosecond nanoseconds"),
         (60.0, "min mins minute minutes minuten minutos minuti 분 分"),

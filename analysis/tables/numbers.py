@@ -60,3 +60,16 @@ def to_number(text: str, mark: str | None) -> float:
     if mark is None and "," in text and len(set(found.values())) > 1:
         raise CellError(f"{quoted(text)} could be {found[',']:g} or {found['.']:g}. Write the one that is meant")
     return found.get(mark or ".", next(iter(found.values())))
+
+
+def column_mark(cells: list[str]) -> str | None:
+    """The decimal mark of a column of measurements. Beside 998, the cell 1,024 is near it and not near 1."""
+    if mark := decimal_mark(cells):
+        return mark
+    texts = [tidy(cell) for cell in cells if is_number(cell)]
+    used = next((mark for mark in ".," if any(mark in text for text in texts)), None)
+    if used and any(len(text.lstrip("+-")) == 3 and used not in text for text in texts):
+        marked = [abs(to_number(text, used)) for text in texts if used in text]
+        if max(marked) < 100:
+            return "," if used == "." else "."
+    return used

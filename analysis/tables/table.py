@@ -52,8 +52,14 @@ class Table:
         return not is_missing(self.text(row, column))
 
     def number(self, row: Row, column: str) -> float:
-        """Raises :class:`CellError`, as :meth:`time` does."""
+        """Raises :class:`CellError`, as :meth:`kss` and :meth:`time` do."""
         return to_number(self.text(row, column), self._mark(column))
+
+    def kss(self, row: Row, column: str) -> int:
+        value = self.number(row, column)
+        if value not in range(1, 10):
+            raise CellError(f"{quoted(self.text(row, column))} is not on the KSS. Give a whole number from 1 to 9")
+        return int(value)
 
     def time(self, row: Row, column: str) -> Time:
         title = self.headings[self.columns[column]]
@@ -80,6 +86,11 @@ class Table:
             f"it has more cells than the header's {len(self.headings)}. Give every column a heading, "
             f"and put quotes round any value that holds {quoted(self.delimiter)}"
         )
+
+    def refuse_overflow(self) -> None:
+        for row in self.rows:
+            if problem := self.overflow(row):
+                raise InputError(f"{self.name}, row {row.number}: {problem}.")
 
     @cached_property
     def _day_first(self) -> bool | None:
