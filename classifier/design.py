@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from analysis.hrv import ALL_MEASURES, MEASURES, SHORTEST_WINDOW_S
+from analysis.intervals import LONGEST_IBI_MS
+
 MEASURE_LABELS = {
     "mean_ibi_ms": "mean IBI",
     "sdnn_ms": "SDNN",
@@ -17,13 +20,8 @@ MEASURE_LABELS = {
     "sd2_ms": "SD2",
     "sd1_sd2": "SD1/SD2",
 }
-ELEVEN_MEASURES = tuple(MEASURE_LABELS)
-SIX_MEASURES = ELEVEN_MEASURES[:6]
-TIME_MEASURES = ELEVEN_MEASURES[:3]
+TIME_MEASURES = ALL_MEASURES[:3]
 NORMALISATIONS = ("none", "baseline", "middle", "median", "range", "baseline_range")
-
-# A spectral measure needs two cycles of its band's lowest frequency.
-_SHORTEST_WINDOW_S = {"vlf_ms2": 2 / 0.003, "lf_ms2": 2 / 0.04, "lf_hf": 2 / 0.04, "hf_ms2": 2 / 0.15}
 
 
 @dataclass(frozen=True)
@@ -39,7 +37,7 @@ class Design:
 
     # Measures. With `sensitive` the learner sees a person's most sensitive measures, and the rest only with
     # `keep_all`. Each of `context_s` adds the mean of every measure over that much of the past.
-    measures: tuple[str, ...] = SIX_MEASURES
+    measures: tuple[str, ...] = MEASURES
     spectrum: str = "fft"
     normalisation: str = "none"
     logarithm: bool = False
@@ -84,12 +82,21 @@ class Design:
     @property
     def supported_measures(self) -> tuple[str, ...]:
         """The measures that the window is long enough for."""
-        return tuple(name for name in self.measures if self.window_s >= _SHORTEST_WINDOW_S.get(name, 0))
+        return tuple(name for name in self.measures if self.window_s >= SHORTEST_WINDOW_S.get(name, 0))
+
+    @property
+    def span_s(self) -> float:
+        """The length of a window, or about that of a picture of intervals."""
+        return 0.8 * self.beats if self.inputs == "ibi_picture" else self.window_s
 
     @property
     def lookback_s(self) -> float:
         """How much of the past one prediction reads, at most."""
-        return 2.0 * self.beats if self.inputs == "ibi_picture" else max((self.window_s, *self.context_s))
+        return (
+            LONGEST_IBI_MS / 1000 * (self.beats + 1)
+            if self.inputs == "ibi_picture"
+            else max((self.window_s, *self.context_s))
+        )
 
     def changed(self, changes: Mapping[str, Any]) -> "Design":
         fields: dict[str, Any] = {

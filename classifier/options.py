@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from analysis.errors import InputError
-from classifier.design import ELEVEN_MEASURES, NORMALISATIONS
+from analysis.hrv import ALL_MEASURES
+from classifier.design import NORMALISATIONS
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ _OPTIONS = (
     Option(
         "max_windows", "Training windows", "A larger training side is thinned evenly to this.", "integer", 50, 10**7
     ),
-    Option("measures", "Measures", "The HRV measures that the model may use.", "choices", choices=ELEVEN_MEASURES),
+    Option("measures", "Measures", "The HRV measures that the model may use.", "choices", choices=ALL_MEASURES),
     Option(
         "normalisation",
         "Normalisation",

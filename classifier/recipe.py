@@ -11,6 +11,7 @@ from classifier.options import OPTIONS, Option
 _ALWAYS_ADJUSTABLE = ("baseline_s", "max_windows", "group_tasks", "search_trials", "repetitions")
 WINDOW_OPTIONS = ("window_s", "step_s", "measures", "normalisation")
 NETWORK_OPTIONS = ("hidden", "iterations", "decay", "ensemble", "class_weights", "fine_tune")
+CNN_OPTIONS = ("epochs", "learning_rate", "decay", "class_weights", "fine_tune")
 
 
 @dataclass(frozen=True)

@@ -2,24 +2,25 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from itertools import pairwise
 from typing import Any
 
 from analysis.errors import InputError
+from analysis.hrv import MEASURES
 from analysis.schemes import SCHEMES
-from classifier.design import SIX_MEASURES, Design
+from classifier.design import Design
 from classifier.options import Option
 from classifier.recipes import DEFAULT_RECIPE, find_recipe
 
 FORMAT = 1
 PROTOCOLS = ("unseen", "personal", "published")
-_TASKS = SCHEMES["nback"].names
-GROUPINGS = tuple(zip(_TASKS, _TASKS[1:], strict=False))
+GROUPINGS = tuple(pairwise(SCHEMES["nback"].names))
 
 _PROTOCOLS = Option("protocols", "Protocols", "The questions to answer.", "choices", choices=PROTOCOLS)
 _SEED = Option("seed", "Seed", "The same seed gives the same result.", "integer", 0, 2**32 - 1)
 _SHUFFLES = Option("shuffles", "Shuffles", "Runs on shuffled states that give the chance level.", "integer", 0, 1000)
 _LATER = Option("hold_out_drives", "Hold out later drives", "Test the personal protocol on whole drives.", "boolean")
-_MEASURES = Option("measures", "Sensitive measures", "A participant's own two.", "choices", choices=SIX_MEASURES)
+_MEASURES = Option("measures", "Sensitive measures", "A participant's own two.", "choices", choices=MEASURES)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,118 @@
+"""Participants: their drives in order, their baseline and their labelled stretches."""
+
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.onsets import UNRATABLE, stretches
+from analysis.schemes import Scheme
+from analysis.windows import SLACK, USABLE_SHARE
+from classifier.design import Design
+from classifier.drives import LabelledDrive
+from classifier.shelf import Shelf
+from classifier.tracks import Floats, Track
+
+# A stretch of exactly the baseline's length loses part of a beat at each end, and is still the whole baseline.
+_WHOLE_BASELINE = 0.95
+
+
+class Piece(NamedTuple):
+    """Time in one state. ``track`` counts the participant's drives, and ``state`` the scheme's states."""
+
+    track: int
+    state: int
+    start_s: float
+    end_s: float
+    baseline: bool = False
+
+
+@dataclass(eq=False)
+class Person:
+    """``stretches`` are in drive order, and ``baseline_state`` is the place of the baseline in the scheme."""
+
+    name: str
+    cohort: str
+    tracks: list[Track]
+    stretches: list[Piece]
+    baseline_state: int
+    design: Design
+
+    @property
+    def key(self) -> int:
+        """A seed of the participant's own, so that nobody else's data changes their random draws."""
+        return zlib.crc32(self.name.encode(errors="replace"))
+
+    def usable_s(self, piece: Piece) -> float:
+        return float(self.tracks[piece.track].usable_s(np.array([[piece.start_s, piece.end_s]]))[0])
+
+    @cached_property
+    def pieces(self) -> list[Piece]:
+        """The stretches, with the first usable ``baseline_s`` in the baseline state cut out and marked."""
+        length_s, found_s, pieces = self.design.baseline_s, 0.0, []
+        for piece in self.stretches:
+            wanted = piece.state == self.baseline_state and found_s < _WHOLE_BASELINE * length_s
+            if not wanted or not (usable_s := self.usable_s(piece)):
+                pieces.append(piece)
+            elif found_s + usable_s <= length_s:
+                found_s += usable_s
+                pieces.append(piece._replace(baseline=True))
+            else:
+                cut_s = self.tracks[piece.track].reach_s(piece.start_s, length_s - found_s)
+                found_s = length_s
+                pieces += [piece._replace(end_s=cut_s, baseline=True), piece._replace(start_s=cut_s)]
+        return pieces
+
+    @cached_property
+    def baseline(self) -> Floats | None:
+        """The measures of the baseline, or None where under 80% of it exists."""
+        pieces = [piece for piece in self.pieces if piece.baseline]
+        if sum(map(self.usable_s, pieces)) < (USABLE_SHARE - SLACK) * self.design.baseline_s:
+            return None
+        values, weights = [], []
+        for index in dict.fromkeys(piece.track for piece in pieces):
+            spans = np.array([(piece.start_s, piece.end_s) for piece in pieces if piece.track == index])
+            values.append(self.tracks[index].pooled(spans))
+            weights.append(self.tracks[index].usable_s(spans).sum() * ~np.isnan(values[-1]))
+        total = np.sum(weights, axis=0)
+        return np.nansum(np.multiply(values, weights), axis=0) / np.where(total, total, np.nan)
+
+    def shuffled(self, pieces: list[Piece], seed: int, shuffle: int) -> list[Piece]:
+        """``pieces`` with their states dealt out anew. Shuffle 0 is the truth.
+
+        Pieces too short for a window keep their state, or a state could vanish into them. So does the baseline: with
+        one stretch per state, moving it would only rename the states and leave the real effect in the chance level.
+        """
+        if not shuffle:
+            return pieces
+        shortest_s = (USABLE_SHARE - SLACK) * self.design.span_s
+        movable = [at for at, piece in enumerate(pieces) if not piece.baseline and self.usable_s(piece) >= shortest_s]
+        dealt = np.random.default_rng([seed, shuffle, self.key]).permutation([pieces[at].state for at in movable])
+        states = dict(zip(movable, dealt.tolist(), strict=True))
+        return [piece._replace(state=states.get(at, piece.state)) for at, piece in enumerate(pieces)]
+
+
+def gather(drives: Sequence[LabelledDrive], scheme: Scheme, design: Design) -> list[Person]:
+    """The participants of ``drives``, in the states of ``scheme.for_training()``."""
+    learnt = scheme.for_training()
+    place = {name: index for index, name in enumerate(learnt.names)}
+    people: dict[str, Person] = {}
+    shelf = Shelf()
+    for drive in drives:
+        for onset in drive.onsets:
+            if onset.state not in (*scheme.names, UNRATABLE):
+                raise InputError(
+                    f"Drive {drive.name} of {drive.participant} is labelled '{onset.state}', which is no state of the "
+                    f"scheme '{scheme.name}'. Use one of: {', '.join(scheme.names)}."
+                )
+        person = people.setdefault(
+            drive.participant, Person(drive.participant, drive.cohort, [], [], place[learnt.baseline], design)
+        )
+        labelled = stretches(scheme.fold(drive.onsets), drive.beats.start_s, drive.beats.end_s)
+        person.stretches += [Piece(len(person.tracks), place[state], start, end) for state, start, end in labelled]
+        person.tracks.append(Track(drive, design, shelf))
+    return list(people.values())
