@@ -9,6 +9,7 @@ from labeling.jobs.kinds import fingerprint
 
 VIDEO = "video.mp4"
 FRAMES = "frames.npy"
+THUMBNAILS = "thumbnails.jpg"
 BEATS = "beats.npz"
 TRACE = "trace.npy"
 

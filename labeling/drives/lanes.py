@@ -13,7 +13,7 @@ from labeling.drives.models import Stream
 
 def heart_lanes(stream: Stream, start_s: float, end_s: float, points: int) -> dict[str, Any]:
     """The ECG, beats, intervals and usable spans between two drive times, each in about ``points`` values or fewer."""
-    lanes = {"ecg": _ecg(stream, start_s, end_s, points), "beats_s": [], "ibi": None, "usable_s": []}
+    lanes: dict[str, Any] = {"ecg": _ecg(stream, start_s, end_s, points), "beats_s": [], "ibi": None, "usable_s": []}
     if not stream.facts.get("beats"):
         return lanes
     beats = derived.drive_beats(stream)

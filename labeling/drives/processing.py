@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from analysis.recordings import beats_of
 
 from analysis.beats import display_trace
 from analysis.errors import ChoiceNeededError, InputError
 from analysis.readers import main_file, read_signal
+from analysis.recordings import beats_of
 from analysis.streams import Signal
 from analysis.video import convert
 from labeling.drives import derived
@@ -47,7 +47,10 @@ def _build(lease: Lease, write: Callable[[Stream, Path, Lease], Facts]) -> None:
 
 def _write_video(stream: Stream, folder: Path, lease: Lease) -> Facts:
     copy = convert.convert_video(
-        stream.originals, folder / derived.VIDEO, progress=lambda done: lease.progress(done, "Converting")
+        stream.originals,
+        folder / derived.VIDEO,
+        progress=lambda done: lease.progress(done, "Converting"),
+        thumbnails=folder / derived.THUMBNAILS,
     )
     np.save(folder / derived.FRAMES, copy.frame_times_s)
     return {
@@ -58,6 +61,8 @@ def _write_video(stream: Stream, folder: Path, lease: Lease) -> Facts:
         "height": copy.height,
         "has_sound": copy.has_sound,
         "started_at": _iso(copy.started_at),
+        "thumbnails": copy.thumbnails and asdict(copy.thumbnails),
+        "notes": copy.notes,
     }
 
 
@@ -68,7 +73,7 @@ def _write_beats(stream: Stream, folder: Path, lease: Lease) -> Facts:
     try:
         recording = read_signal(path, channel=stream.channel or None, rate_hz=stream.rate_hz)
     except ChoiceNeededError as question:
-        return {"error": str(question), "needs": question.setting, "choices": question.choices}
+        return {"error": str(question), "needs": question.setting, "channels": question.choices}
     facts: Facts = {"format": recording.format, "started_at": _iso(recording.started_at), "notes": recording.notes}
     lease.progress(0.4, "Finding beats")
     if isinstance(recording, Signal):

@@ -98,7 +98,7 @@ def hand_back() -> None:
 def _claim(job_id: int) -> Lease | None:
     # Of all the workers that got this message, only one changes the row.
     token = uuid.uuid4()
-    Job.objects.filter(pk=job_id, status=Status.QUEUED).update(
+    Job.objects.filter(pk=job_id, status=Status.QUEUED, sent_at__gte=F("queued_at")).update(
         status=Status.RUNNING,
         lease=token,
         lease_until=_lease_end(),

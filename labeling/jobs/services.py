@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable
+from datetime import timedelta
 from functools import partial
 from typing import Any
 
@@ -21,16 +22,21 @@ TASK = "wakemark.run_job"
 
 
 @transaction.atomic
-def enqueue(*, kind: Kind, target_id: int, study_id: int, title: str, fingerprint: str = "") -> Job:
-    """Ask for work. The same fingerprint leaves the job as it is, even failed; another supersedes it, even running."""
+def enqueue(*, kind: Kind, target_id: int, study_id: int, title: str, fingerprint: str = "", delay_s: float = 0) -> Job:
+    """Ask for work. The same fingerprint leaves the job as it is, even failed; another supersedes it, even running.
+
+    A delayed job joins its queue later, and no worker can claim it until the tick has sent it then.
+    """
     wanted = {"study_id": study_id, "queue": kind.queue, "title": title[:500], "fingerprint": fingerprint, **_fresh()}
+    wanted["queued_at"] += timedelta(seconds=delay_s)
     job, created = Job.objects.select_for_update().get_or_create(kind=kind.name, target_id=target_id, defaults=wanted)
     if not created:
         if job.fingerprint == fingerprint:
             return job
         Job.objects.filter(pk=job.pk).update(**wanted)
         job.refresh_from_db()
-    transaction.on_commit(partial(send, job))
+    if not delay_s:
+        transaction.on_commit(partial(send, job))
     return job
 
 

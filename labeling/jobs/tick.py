@@ -63,8 +63,9 @@ def _resend_overdue() -> None:
     now = timezone.now()
     overdue = now - timedelta(seconds=settings.JOB_LEASE_S / 2)
     for queue in QUEUES:
-        for job in list(Job.objects.filter(status=Status.QUEUED, queue=queue)[:HEAD_OF_QUEUE]):
-            if job.sent_at < overdue and Job.objects.filter(pk=job.pk, sent_at=job.sent_at).update(sent_at=now):
+        for job in list(Job.objects.filter(status=Status.QUEUED, queue=queue, queued_at__lte=now)[:HEAD_OF_QUEUE]):
+            due = job.sent_at < overdue or job.sent_at < job.queued_at
+            if due and Job.objects.filter(pk=job.pk, sent_at=job.sent_at).update(sent_at=now):
                 send(job)
 
 

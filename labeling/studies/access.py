@@ -44,3 +44,7 @@ def roles_of(user: User, study: Study) -> set[str]:
 
 def may_create_studies(user: User) -> bool:
     return user.is_superuser or user.memberships.filter(role=Role.RESEARCHER).exists()
+
+
+def administrators() -> QuerySet[User]:
+    return User.objects.filter(is_superuser=True, is_active=True)

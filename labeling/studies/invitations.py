@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from analysis.errors import InputError
 from labeling.studies.models import Invitation, Study
-from labeling.studies.services import OWNER_ROLES, add_member
+from labeling.studies.services import add_member, add_owner
 from labeling.studies.tokens import digest_of, new_secret
 
 LIFETIME = timedelta(days=7)
@@ -55,4 +55,4 @@ def accept(*, invitation: Invitation, user: User) -> None:
     user.save()
     # Studies imported from the command line before anyone had an account.
     for study in Study.objects.filter(members=None):
-        add_member(study=study, user=user, roles=OWNER_ROLES)
+        add_owner(study=study, user=user)

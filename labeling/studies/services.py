@@ -10,8 +10,6 @@ from analysis.errors import InputError
 from analysis.schemes import Scheme
 from labeling.studies.models import Cohort, Member, Participant, Role, Study
 
-OWNER_ROLES = (Role.RESEARCHER, Role.SUPERVISOR)
-
 
 def note_change(study_id: int) -> None:
     """Say that something in the study has changed, so that the tick looks for work that has gone stale."""
@@ -27,8 +25,13 @@ def lock(study: Study) -> None:
 def create_study(*, name: str, scheme: Scheme, owners: Iterable[User], simulated: bool = False) -> Study:
     study = Study.objects.create(name=name, scheme_json=scheme.to_json(), simulated=simulated)
     for owner in owners:
-        add_member(study=study, user=owner, roles=OWNER_ROLES)
+        add_owner(study=study, user=owner)
     return study
+
+
+def add_owner(*, study: Study, user: User) -> None:
+    """An owner is no rater, or drives would be handed to them before the raters join. The sample is theirs to rate."""
+    add_member(study=study, user=user, roles=Role.values if study.simulated else (Role.RESEARCHER, Role.SUPERVISOR))
 
 
 def rename_study(*, study: Study, name: str) -> None:

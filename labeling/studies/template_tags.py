@@ -62,3 +62,9 @@ def tab(context: template.Context, route: str, label: str) -> str:
     if context["request"].path == address:
         return format_html('<a href="{}" aria-current="page">{}</a>', address, label)
     return format_html('<a href="{}">{}</a>', address, label)
+
+
+@register.filter
+def pairs(mapping: Mapping[Any, Any]) -> list[tuple[Any, Any]]:
+    """``mapping.items``, for keys that users choose: a template would take a key called "items" instead."""
+    return list(mapping.items())

@@ -1,3 +1,7 @@
+from collections import Counter
+
+from django.core.paginator import Paginator
+from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
@@ -5,14 +9,38 @@ from django.views.decorators.http import require_safe
 from analysis.schemes import SCHEMES
 from labeling.drives.jobs import processing_jobs
 from labeling.drives.models import Drive
-from labeling.studies.access import MEMBERS, REVIEWERS, find, may_create_studies, roles_of, user_of, visible
+from labeling.jobs.models import Status
+from labeling.results.progress import training_progress
+from labeling.studies.access import (
+    MEMBERS,
+    RESEARCHERS,
+    REVIEWERS,
+    find,
+    may_create_studies,
+    roles_of,
+    user_of,
+    visible,
+)
 from labeling.studies.models import Study
+from labeling.workflow.jobs import IMPORT_FOLDER, MAKE_SAMPLE
+from labeling.workflow.progress import STAGES, places
+
+DRIVES_A_PAGE = 100
 
 
 @require_safe
 def home(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
-    context = {"studies": visible(Study, user, REVIEWERS), "may_create": may_create_studies(user), "schemes": SCHEMES}
+    studies = list(visible(Study, user, REVIEWERS).annotate(drive_count=Count("drives")).order_by("name", "id"))
+    may_create = may_create_studies(user)
+    if not studies and not may_create:
+        return redirect("queue")
+    context = {
+        "studies": studies,
+        "may_create": may_create,
+        "has_sample": any(study.simulated for study in studies),
+        "schemes": SCHEMES.values(),
+    }
     return render(request, "workflow/home.html", context)
 
 
@@ -21,10 +49,40 @@ def study(request: HttpRequest, pk: int) -> HttpResponse:
     study = find(Study, request, MEMBERS, pk)
     if roles_of(user_of(request), study).isdisjoint(REVIEWERS):
         return redirect("queue")
-    return render(request, "study_base.html", {"study": study})
+    # Read first: work that ends while the rest is being read must still cause one more refresh.
+    busy = study.busy
+    training = training_progress(study)
+    everywhere = places(study, training)
+    counts = Counter(place.stage for place in everywhere)
+    stage = request.GET.get("stage", "")
+    shown = [place for place in everywhere if stage in ("", place.stage)]
+    imports = study.jobs.filter(kind__in=(IMPORT_FOLDER.name, MAKE_SAMPLE.name))
+    context = {
+        "study": study,
+        "busy": busy,
+        "imports": imports.exclude(status__in=(Status.DONE, Status.CANCELLED)),
+        "training": training,
+        "total": len(everywhere),
+        "counts": {name: counts[name] for name in (*STAGES, "done")},
+        "stage": stage,
+        "page": Paginator(shown, DRIVES_A_PAGE).get_page(request.GET.get("page")),
+    }
+    return render(request, "workflow/study.html", context)
 
 
 @require_safe
 def drive(request: HttpRequest, pk: int) -> HttpResponse:
-    drive = find(Drive.objects.prefetch_related("streams"), request, REVIEWERS, pk)
-    return render(request, "study_base.html", {"study": drive.study, "jobs": processing_jobs(drive.current_streams)})
+    drives = Drive.objects.select_related("study", "participant__cohort").prefetch_related("streams")
+    drive = find(drives, request, REVIEWERS, pk)
+    context = {
+        "study": drive.study,
+        "busy": drive.study.busy,
+        "drive": drive,
+        "jobs": processing_jobs(drive.current_streams),
+    }
+    return render(request, "workflow/drive.html", context)
+
+
+@require_safe
+def import_folder(request: HttpRequest, pk: int) -> HttpResponse:
+    return render(request, "workflow/import.html", {"study": find(Study, request, RESEARCHERS, pk)})

@@ -1,11 +1,18 @@
-from django.urls import URLPattern, path
+from django.urls import path
 
+from labeling.workflow import api as route
 from labeling.workflow import pages as page
 
-api: list[URLPattern] = []
+api = [
+    path("sample-study/", route.Sample.as_view(), name="sample-study"),
+    path("studies/<int:pk>/progress/", route.Progress.as_view(), name="progress"),
+    path("studies/<int:pk>/imports/", route.Imports.as_view(), name="imports"),
+    path("studies/<int:pk>/imports/preview/", route.ImportPreview.as_view(), name="import-preview"),
+]
 
 pages = [
     path("", page.home, name="home"),
     path("studies/<int:pk>/", page.study, name="study"),
+    path("studies/<int:pk>/import/", page.import_folder, name="import"),
     path("drives/<int:pk>/", page.drive, name="drive"),
 ]

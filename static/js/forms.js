@@ -25,6 +25,11 @@ export function formValues(form) {
   return values;
 }
 
+/** Where a form shows progress and errors: its `[data-messages]`, or else its end. */
+export function messagesOf(form) {
+  return form.querySelector("[data-messages]") ?? form;
+}
+
 /**
  * Run `work` with the form's buttons off, and show any error under the form, which keeps what was typed.
  * @param {HTMLFormElement} form
@@ -37,7 +42,7 @@ export async function submitting(form, work) {
   try {
     await work();
   } catch (error) {
-    form.append(element("p", { class: "notice bad form-error", role: "alert" }, error.message));
+    messagesOf(form).append(element("p", { class: "notice bad form-error", role: "alert" }, error.message));
   } finally {
     for (const button of buttons) button.disabled = false;
   }

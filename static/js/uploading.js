@@ -1,6 +1,7 @@
 /** Uploading a form's files with a progress bar. */
 
 import { element } from "./dom.js";
+import { messagesOf } from "./forms.js";
 import { upload } from "./tus.js";
 
 const megabytes = (bytes) => (bytes / 1e6).toFixed(1);
@@ -15,7 +16,7 @@ export async function uploadAll(form, files) {
   const total = files.reduce((sum, file) => sum + file.size, 0);
   const bar = element("progress", { max: total || 1, value: 0, "aria-label": "Upload" });
   const words = element("span", { class: "muted" });
-  const line = form.appendChild(element("p", { class: "row form-error", role: "status" }, bar, words));
+  const line = messagesOf(form).appendChild(element("p", { class: "row form-error", role: "status" }, bar, words));
   const ids = [];
   let before = 0;
   addEventListener("beforeunload", stay);

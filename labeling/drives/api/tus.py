@@ -4,6 +4,7 @@ import re
 from base64 import b64decode
 from typing import Any
 
+from django.http import HttpRequest
 from django.urls import reverse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
@@ -45,7 +46,7 @@ class TusView(APIView):
         if request.headers.get("Tus-Resumable", VERSION) != VERSION:
             raise WrongVersion
 
-    def options(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+    def options(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Response:
         headers = {
             "Tus-Extension": "creation,checksum,termination",
             "Tus-Checksum-Algorithm": ",".join(uploads.CHECKSUMS),

@@ -1,0 +1,150 @@
+import errno
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
+
+from analysis.errors import InputError
+from labeling.jobs import running, services, tick
+from labeling.jobs.kinds import Kind
+from labeling.jobs.models import Job
+from tests.labeling.making import client_of
+
+KIND = Kind("test", "analysis", "tests.labeling.jobs.test_jobs.handler")
+
+
+def handler(lease):
+    """Replaced by each test."""
+
+
+@pytest.fixture
+def queue(study, monkeypatch):
+    def enqueue(work=None, fingerprint="a"):
+        if work:
+            monkeypatch.setattr(KIND.handler, work)
+        return services.enqueue(kind=KIND, target_id=1, study_id=study.pk, title="Test", fingerprint=fingerprint)
+
+    return enqueue
+
+
+@pytest.fixture
+def sent(monkeypatch):
+    jobs = []
+    monkeypatch.setattr(tick, "send", lambda job: jobs.append(job.pk))
+    return jobs
+
+
+def after(job):
+    running.run_job(job.pk)
+    return Job.objects.get(pk=job.pk)
+
+
+def rename_study(lease):
+    with lease.finishing():
+        lease.job.study.name += "!"
+        lease.job.study.save()
+
+
+def abandon(job):
+    """As a killed worker leaves it."""
+    lease = running._claim(job.pk)
+    Job.objects.update(lease_until=timezone.now() - timedelta(seconds=1))
+    return lease
+
+
+def test_a_job_delivered_twice_runs_once(queue):
+    job = queue(rename_study)
+    after(job)
+    assert (after(job).status, after(job).study.name) == ("done", "Night drives!")
+
+
+def test_the_same_inputs_are_not_worked_on_again_and_others_are(queue):
+    after(queue(rename_study))
+    assert queue().status == "done"
+    assert queue(fingerprint="b").status == "queued"
+
+
+def test_a_result_is_dropped_when_the_inputs_changed_meanwhile(queue):
+    def overtaken(lease):
+        queue(fingerprint="b")
+        rename_study(lease)
+
+    job = after(queue(overtaken))
+    assert (job.status, job.study.name) == ("queued", "Night drives")
+
+
+def test_a_result_that_fails_to_store_leaves_nothing_behind(queue):
+    def half(lease):
+        with lease.finishing():
+            lease.job.study.name = "half"
+            lease.job.study.save()
+            raise RuntimeError
+
+    job = after(queue(half))
+    assert (job.status, job.study.name) == ("failed", "Night drives")
+
+
+@pytest.mark.parametrize(
+    ("error", "cause"),
+    [
+        (InputError("a.edf is cut off."), "a.edf is cut off."),
+        (OSError(errno.ENOSPC, "No space"), "disk is full"),
+        (KeyError("private"), "unexpected went wrong (KeyError)"),
+    ],
+)
+def test_a_failure_shows_its_cause_and_can_be_retried(queue, study, researcher, error, cause):
+    def fail(lease):
+        raise error
+
+    job, client = after(queue(fail)), client_of(researcher)
+    page = client.get(f"/studies/{study.pk}/jobs/").text
+    assert cause in page
+    assert "Retry" in page
+
+    assert queue(rename_study).status == "failed"
+    assert client.post(f"/api/v1/jobs/{job.pk}/retry/").json()["status"] == "queued"
+    assert after(job).status == "done"
+
+
+def test_an_abandoned_job_is_sent_again_and_its_old_worker_can_store_nothing(queue, sent):
+    job = queue(rename_study)
+    old_lease = abandon(job)
+    tick.tick()
+    assert sent == [job.pk]
+    with pytest.raises(running.LeaseLost):
+        rename_study(old_lease)
+    assert after(job).study.name == "Night drives!"
+
+
+def test_a_job_that_keeps_killing_its_worker_stops_retrying(queue):
+    job = queue()
+    for _ in range(tick.MAX_ATTEMPTS):
+        abandon(job)
+        tick.tick()
+    job.refresh_from_db()
+    assert job.status == "failed"
+    assert "3 times" in job.error
+
+
+def test_a_message_that_the_broker_lost_is_sent_again_once_overdue(queue, sent):
+    job = queue()
+    tick.tick()
+    assert sent == []
+    Job.objects.update(sent_at=timezone.now() - timedelta(minutes=1))
+    tick.tick()
+    tick.tick()
+    assert sent == [job.pk]
+
+
+def test_cancelling_stops_the_work_at_its_next_report(queue):
+    def cancelled_midway(lease):
+        services.cancel(job=lease.job)
+        lease.progress(0.5)
+        raise AssertionError("carried on")
+
+    assert after(queue(cancelled_midway)).status == "cancelled"
+
+
+def test_a_worker_that_is_told_to_stop_hands_its_job_back_uncounted(queue):
+    job = after(queue(lambda lease: running.hand_back()))
+    assert (job.status, job.attempts) == ("queued", 0)
