@@ -12,13 +12,12 @@ SEEK_JS = f"""async ([data, times]) => {{
     video.addEventListener(name, resolve, {{ once: true }});
     video.onerror = () => reject(new Error(video.error.message));
   }});
-  const presented = () => new Promise((resolve) => video.requestVideoFrameCallback(resolve));
   video.src = URL.createObjectURL(await (await fetch("data:video/mp4;base64," + data)).blob());
-  await Promise.all([next("loadeddata"), presented()]);
+  await next("loadeddata");
   const shown = [];
   for (const time of times) {{
     video.currentTime = time;
-    await Promise.all([next("seeked"), presented()]);
+    await next("seeked");
     shown.push(({READ_FRAME_NUMBER_JS})(video));
   }}
   return [video.duration, shown];
