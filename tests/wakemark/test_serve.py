@@ -1,0 +1,110 @@
+"""The real server and workers, as processes."""
+
+import signal
+import subprocess
+import sys
+
+import psutil
+import pytest
+import requests
+
+from tests.clips import numbered_clip
+from tests.server import Server, wait_for
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("server"), WAKEMARK_LEASE_S="6") as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def owner(server):
+    return server.join("owner")
+
+
+def ended(processes):
+    return wait_for(lambda: not any(each.is_running() and each.status() != psutil.STATUS_ZOMBIE for each in processes))
+
+
+def test_a_stranger_is_sent_to_sign_in_and_sees_no_debug_page(server):
+    assert requests.get(server.url).url.endswith("/sign-in/?next=/")
+    missing = requests.get(f"{server.url}/nowhere")
+    assert missing.status_code == 404
+    assert "URLconf" not in missing.text
+
+
+def test_a_port_in_use_is_named(server):
+    second = server.command("serve", "--port", server.port)
+    assert second.returncode == 2
+    assert f"port {server.port}" in second.stderr
+
+
+def test_a_conversion_survives_its_worker_being_killed(server, owner, tmp_path):
+    numbered_clip(tmp_path / "long.mp4", [frame / 30 for frame in range(4000)])
+    study = owner.post("studies/", name="Killed")["id"]
+    drive = owner.add_drive(study, "P01", video=tmp_path / "long.mp4")
+    wait_for(lambda: owner.get(f"studies/{study}/jobs/")[0]["status"] == "running")
+    for worker in server.workers():
+        worker.kill()
+
+    conversion = next(job for job in owner.wait_for_jobs(study) if job["kind"] == "convert_video")
+    assert (conversion["status"], conversion["attempts"]) == ("done", 2)
+    assert owner.get(f"drives/{drive}/")["streams"][0]["facts"]["frames"] == 4000
+    assert list(server.data.glob("media/derived/*/*.part")) == []
+
+
+def test_ctrl_c_stops_everything_and_a_second_start_has_the_same_data(server, owner):
+    study = owner.post("studies/", name="Kept")["id"]
+    workers = wait_for(server.workers)
+
+    assert server.stop(signal.SIGINT) == 0
+    assert not any(worker.is_running() for worker in workers)
+    assert "Traceback" not in server.log.read_text()
+
+    server.start()
+    assert owner.get(f"studies/{study}/")["name"] == "Kept"
+    assert server.log.read_text().count("/join/") == 1
+
+
+def test_workers_do_not_outlive_a_killed_server(server):
+    workers = wait_for(server.workers)
+    server.stop(signal.SIGKILL)
+    assert ended(workers)
+    server.start()
+
+
+def test_the_web_process_loads_neither_torch_nor_opencv(server):
+    code = "import sys, wakemark.wsgi, wakemark.urls; print(sorted({'torch', 'cv2'} & set(sys.modules)))"
+    loaded = subprocess.run([sys.executable, "-c", code], env=server.environment, capture_output=True, text=True)
+    assert loaded.stdout.strip() == "[]", loaded.stderr
+
+
+def test_the_schema_is_valid_and_open_to_all(server):
+    checked = server.command("manage", "spectacular", "--validate", "--fail-on-warn")
+    assert checked.returncode == 0, checked.stderr
+    assert "/api/v1/studies/" in requests.get(f"{server.url}/api/v1/schema/").json()["paths"]
+
+
+def test_the_migrations_match_the_models(server):
+    checked = server.command("manage", "makemigrations", "--check", "--dry-run")
+    assert checked.returncode == 0, checked.stdout
+
+
+@pytest.mark.parametrize(
+    ("labels", "cause"),
+    [("0,sleepy", "'sleepy'"), ("", "labels.csv")],
+    ids=["unknown state", "no labels"],
+)
+def test_an_import_with_a_problem_exits_2_with_one_line_and_stores_nothing(server, owner, tmp_path, labels, cause):
+    (tmp_path / "beats.csv").write_text("beat_s\n1\n2\n3\n")
+    (tmp_path / "labels.csv").write_text(f"onset_s,state\n{labels}\n")
+    (tmp_path / "study.csv").write_text("participant,signal,labels\nP01,beats.csv,labels.csv\n")
+
+    imported = server.command("import", tmp_path / "study.csv", "--study", "Faulty")
+
+    assert imported.returncode == 2
+    (line,) = imported.stderr.splitlines()
+    assert "study.csv, row 2" in line
+    assert cause in line
+    assert "Faulty" not in [study["name"] for study in owner.get("studies/")]
