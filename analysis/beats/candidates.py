@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.beats.filters import Samples, convolve, excerpts, low_pass, running_quantile, vertex
+from analysis.filters import Samples, convolve, excerpts, low_pass, running_quantile, vertex
 
 _LOW_HZ, _HIGH_HZ = 6.0, 30.0
 _QRS_S = 0.16
 _ENVELOPE_HZ = 45
 _APART_S = 0.12
 _SLOWEST_BEAT_S = 2.0
+_JUMP = 0.85
 _ROUNDING = 1e-6
 
 
@@ -59,6 +60,9 @@ def find_candidates(trace: Samples, band: Samples, rate_hz: float) -> Candidates
     around = excerpts(envelope[::2], at // 2, round(envelope_hz / 2))
     around.sort(axis=1)
     floor = np.maximum(around[:, round(0.3 * around.shape[1])], height / 1000)
-    swing = np.ptp(excerpts(trace, at * step, round(0.1 * rate_hz)).T.copy(), axis=0)
+    waves = excerpts(trace, at * step, round(0.1 * rate_hz)).T.copy()
+    swing = np.maximum(np.ptp(waves, axis=0), height)
     time_s = (at + vertex(before, height, after)) / envelope_hz
-    return Candidates(time_s, height, level, floor, height / np.maximum(swing, height))
+    # A complex comes back towards its baseline. A jump of the baseline does not.
+    returns = np.abs(waves[-1] - waves[0]) < _JUMP * swing
+    return Candidates(time_s, height, level, floor, height / swing)[returns]

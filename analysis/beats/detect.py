@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from analysis import spans
 from analysis.beats import quality
 from analysis.beats.candidates import find_candidates, qrs_band
-from analysis.beats.peaks import place_peaks
+from analysis.filters import excerpts
+from analysis.beats.peaks import Complexes
 from analysis.beats.rhythm import choose_beats
 from analysis.beats.trace import dropouts, working_trace
 from analysis.intervals import clean_intervals
@@ -36,6 +37,8 @@ def detect_beats(samples: NDArray, rate_hz: float, *, inverted: bool | None = No
     return _detect(np.asarray(samples), rate_hz, inverted).beats
 
 
+# Some recorders write the largest number they have for a bad sample, and its square overflows.
+@np.errstate(over="ignore", invalid="ignore")
 def _detect(samples: NDArray, rate_hz: float, inverted: bool | None) -> _Detection:
     duration_s = len(samples) / rate_hz
     nothing = _Detection(Beats(np.empty(0), np.empty((0, 2)), 0.0, duration_s, bool(inverted)))
@@ -44,26 +47,31 @@ def _detect(samples: NDArray, rate_hz: float, inverted: bool | None) -> _Detecti
     trace, trace_hz = working_trace(samples, rate_hz)
     band = qrs_band(trace, trace_hz)
     found = find_candidates(trace, band, trace_hz)
-    found = found[choose_beats(found)]
-
     holes_s = dropouts(samples) / rate_hz
     holes_s = holes_s[holes_s[:, 1] - holes_s[:, 0] > _BRIDGED_S + 1e-9]
     recorded_s = spans.without(np.array([[0.0, duration_s]]), holes_s)
     found = found[spans.holds(recorded_s, found.time_s - _EDGE_S, found.time_s + _EDGE_S)]
-    if len(found) < quality.FEWEST_BEATS:
+    chosen = choose_beats(found)
+    if len(chosen) < quality.FEWEST_BEATS:
         return nothing
+    found = found[chosen]
+    complexes = Complexes(trace, trace_hz, found.time_s)
 
-    time_s, alike, kept = found.time_s, np.zeros(len(found)), np.ones(len(found), bool)
-    # The second round leaves noise out of the vote on polarity.
-    for _ in range(2):
-        voters = kept
-        time_s, points_down = place_peaks(trace, trace_hz, found.time_s, inverted, voters)
+    def vote(voters: NDArray[np.bool_]) -> bool:
+        return complexes.point_down(voters) if inverted is None else inverted
+
+    def judge(points_down: bool) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.bool_]]:
+        time_s = complexes.peak_times_s(points_down)
         alike = quality.likeness(band, trace_hz, time_s)
-        kept = quality.trusted(found, time_s, alike)
-        if not kept.any():
-            return nothing
-        if kept.mean() > 0.98:
-            break
+        return time_s, alike, quality.trusted(found, time_s, alike)
+
+    points_down = vote(np.ones(len(found), bool))
+    time_s, alike, kept = judge(points_down)
+    if kept.any() and vote(kept) != points_down:  # noise had swayed the vote
+        points_down = not points_down
+        time_s, alike, kept = judge(points_down)
+    if not kept.any():
+        return nothing
     usable_s = spans.without(quality.usable_spans(kept, time_s, duration_s), holes_s)
     # Whole microseconds, so that a beats file holds the very same times.
     times_s = time_s[kept].round(6)
@@ -89,7 +97,12 @@ def _excerpt_score(samples: NDArray, rate_hz: float) -> float:
     if len(beats.times_s) < quality.FEWEST_BEATS:
         return 0.0
     steady = 0.5 + 0.5 * clean_intervals(beats).kept.mean()
-    # A pulse wave is blunter than the widest QRS, and a trigger line rests on one value between its pulses.
+    # A pulse wave is blunter than the widest QRS, and a trigger line has nothing where the T wave should be.
     sharp = np.interp(sharpness, (0.09, 0.15, 0.25), (0, 0.8, 1))
-    resting = np.mean(samples[1:] == samples[:-1])
-    return float(beats.usable_fraction * likeness * steady * sharp * np.interp(resting, (0.75, 0.85), (1, 0.1)))
+    trace, trace_hz = working_trace(samples, rate_hz)
+    qrs, t_wave = (
+        np.median(np.ptp(excerpts(trace, at.clip(0, len(trace) - 1), round(0.1 * trace_hz)), axis=1))
+        for at in (np.rint((beats.times_s + lag_s) * trace_hz).astype(np.intp) for lag_s in (0, 0.28))
+    )
+    wavy = np.interp(t_wave / qrs, (0.005, 0.02), (0.1, 1))
+    return float(beats.usable_fraction * likeness * steady * sharp * wavy)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.beats.candidates import Candidates
-from analysis.beats.filters import Samples, excerpts, running_quantile, runs
+from analysis.filters import Samples, excerpts, running_quantile, runs
 from analysis.beats.rhythm import Floats, usual_interval_s
 from analysis.intervals import LONGEST_IBI_MS
 from analysis.spans import Spans
@@ -16,9 +16,10 @@ FEWEST_BEATS = 4
 _CEILING, _PASSABLE, _CONVINCING = 6.0, 1.3, 2.3
 _ALIKE = 0.85
 _LEAST_SHARPNESS = 0.06
-_MOST_IRREGULARITY = 0.3
+_MOST_IRREGULARITY = 0.35
 _WITNESSES, _CONVINCING_SHARE = 60, 0.2
-_ARTEFACT = 8.0
+# A tall stranger may be a ventricular beat, but three among seven are movement. A giant one is never a beat.
+_TALL, _GIANT = 2.0, 8.0
 _LONGEST_S = LONGEST_IBI_MS / 1000
 
 
@@ -42,26 +43,30 @@ def trusted(beats: Candidates, time_s: Floats, alike: Floats) -> Mask:
     """
     contrast = np.minimum(beats.height / beats.floor, _CEILING)
     passable = running_quantile(contrast, 2) * running_quantile(alike, 3) ** 2 > _PASSABLE
+    stranger = (alike < 0.8) & (beats.height > _TALL * running_quantile(beats.height, 40, 0.25))
+    passable &= running_quantile(stranger.astype(np.float32), 3, 0.67) == 0
     usually_alike = running_quantile(alike, 4)
     convincing = (
         (running_quantile(contrast, 4) * usually_alike**2 > _CONVINCING)
         & (usually_alike > _ALIKE)
         & (running_quantile(beats.sharpness, 4) > _LEAST_SHARPNESS)
-        & _rhythmic(time_s)
+        & _recurs(beats.height)
+        & np.pad(_recurs(np.diff(time_s)) & (usual_interval_s(time_s) < _LONGEST_S), (1, 0), mode="edge")
     )
-    artefact = (beats.height > _ARTEFACT * running_quantile(beats.height, 15, 0.6)) & (alike < 0.95)
+    artefact = (beats.height > _GIANT * running_quantile(beats.height, 15, 0.6)) & (alike < 0.95)
     kept = _witnessed(passable, convincing) & ~artefact
-    return _trimmed(kept, time_s, (alike > 0.7) & (contrast * alike**2 > _PASSABLE))
+    sound = (alike > np.maximum(running_quantile(alike, 7, 0.75) - 0.15, 0.7)) & (contrast * alike**2 > _PASSABLE)
+    return _trimmed(kept, time_s, sound)
 
 
-def _rhythmic(time_s: Floats) -> Mask:
-    """Whether intervals are of a heart's length and recur, every beat or every second or third. Clicks do not."""
-    log_interval = np.log(np.diff(time_s))
-    irregularity = np.full(len(time_s), np.inf)
-    for lag in range(1, min(4, len(log_interval) // 2 + 1)):
-        change = running_quantile(np.abs(log_interval[lag:] - log_interval[:-lag]), 7)
-        irregularity = np.minimum(irregularity, np.pad(change, (1, lag), mode="edge"))
-    return (irregularity < _MOST_IRREGULARITY) & np.pad(usual_interval_s(time_s) < _LONGEST_S, (1, 0), mode="edge")
+def _recurs(sizes: NDArray) -> Mask:
+    """Whether heights or intervals come round again, every beat or every second or third. Those of clicks do not."""
+    logs = np.log(np.maximum(sizes, 1e-30))
+    recurs = np.zeros(len(sizes), bool)
+    for lag in range(1, min(3, len(sizes) // 2) + 1):
+        change = running_quantile(np.abs(logs[lag:] - logs[:-lag]), 7)
+        recurs |= np.pad(change < _MOST_IRREGULARITY, (0, lag), mode="edge")
+    return recurs
 
 
 def _witnessed(passable: Mask, convincing: Mask) -> Mask:

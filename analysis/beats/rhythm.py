@@ -5,12 +5,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from analysis.beats.candidates import Candidates
-from analysis.beats.filters import running_quantile
+from analysis.filters import running_quantile
 
 Floats = NDArray[np.float64]
 
 _REFRACTORY_S = 0.22
-_T_WAVE_S = 0.36
+_T_WAVE_S, _LATE_T_WAVE_S = 0.36, 0.5
 # A candidate counts for itself from these shares of the beats around it, the noise floor and a close neighbour.
 _BEAT_SHARE, _FLOOR_SHARE, _NEIGHBOUR_SHARE = 0.25, 1.9, 0.38
 _BLUNT, _SHARP = 0.15, 0.2
@@ -25,7 +25,7 @@ def choose_beats(found: Candidates) -> NDArray[np.intp]:
     The plain beats give a first idea of height and rhythm, and two rounds of the best path refine it.
     """
     time_s, height = found.time_s, found.height * np.minimum(found.sharpness / _BLUNT, 1)
-    neighbour = _tallest_neighbour(time_s, height)
+    neighbour = _tallest_neighbour(time_s, height, found.sharpness)
     # Sound beats may be far smaller than the ventricular beats that they alternate with.
     small_but_clear = (height > 0.18 * found.level) & (height > 4 * found.floor) & (found.sharpness > _SHARP)
     chosen = np.flatnonzero(((found.height > 0.4 * found.level) | small_but_clear) & (height >= 0.75 * neighbour))
@@ -44,12 +44,14 @@ def choose_beats(found: Candidates) -> NDArray[np.intp]:
     return chosen
 
 
-def _tallest_neighbour(time_s: Floats, height: NDArray) -> Floats:
+def _tallest_neighbour(time_s: Floats, height: NDArray, sharpness: NDArray) -> Floats:
     """The height of the tallest other candidate so near that one of the two may be the other's P or T wave."""
     tallest = np.zeros(len(time_s))
-    for shift in (1, 2):
-        near = time_s[shift:] - time_s[:-shift] < _T_WAVE_S
-        tallest[shift:] = np.maximum(tallest[shift:], near * height[:-shift])
+    for shift in (1, 2, 3):
+        apart_s = time_s[shift:] - time_s[:-shift]
+        near = apart_s < _T_WAVE_S
+        late = (apart_s < _LATE_T_WAVE_S) & (sharpness[shift:] < 0.75 * sharpness[:-shift])
+        tallest[shift:] = np.maximum(tallest[shift:], (near | late) * height[:-shift])
         tallest[:-shift] = np.maximum(tallest[:-shift], near * height[shift:])
     return tallest
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.beats.filters import Samples, convolve, low_pass, runs
+from analysis.filters import Samples, convolve, low_pass, runs
 
 _WORKING_HZ = 100
 _DISPLAY_HZ = 260
@@ -45,6 +45,6 @@ def _wander(trace: Samples, rate_hz: float) -> Samples:
     step = max(int(rate_hz // 10), 1)
     slow = convolve(trace, low_pass(3, 1, rate_hz), step)
     slow = convolve(slow, low_pass(_WANDER_HZ, 8, rate_hz / step, beta=4))
-    lines = np.diff(slow, append=slow[-1:])[:, None] * (np.arange(step, dtype=np.float32) / step)
+    lines: Samples = np.diff(slow, append=slow[-1:])[:, None] * (np.arange(step, dtype=np.float32) / step)
     lines += slow[:, None]
     return lines.ravel()[: len(trace)]

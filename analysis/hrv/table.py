@@ -91,7 +91,7 @@ def _edges(spans: Sequence[Stretch]) -> tuple[Floats, Floats]:
     return np.array([span.start_s for span in spans], float), np.array([span.end_s for span in spans], float)
 
 
-def _share(part_s: Floats, whole_s: Floats | float) -> Floats:
+def _share(part_s: NDArray, whole_s: NDArray | float) -> Floats:
     return np.clip(part_s / np.maximum(whole_s, SLACK), 0, 1).round(8)
 
 

@@ -25,7 +25,7 @@ def time_measures(intervals: Intervals, first: Indices, stop: Indices, row: Indi
         # reduceat sums between successive indices, so every second result is a span.
         padded = np.r_[np.where(where, values, 0.0), 0.0, 0.0]
         sums = np.add.reduceat(padded, np.c_[first, np.maximum(first, until)].ravel())[::2]
-        return np.bincount(row, np.where(until > first, sums, 0.0))
+        return np.bincount(row, np.where(until > first, sums, 0.0)).astype(np.float64)
 
     def moments(values: Floats, where: NDArray[np.bool_], until: Indices) -> tuple[Floats, Floats, Floats]:
         count = total(where, where, until)
