@@ -4,6 +4,7 @@ import argparse
 import os
 import sys
 import threading
+import warnings
 
 from analysis.errors import InputError
 from wakemark.options import add_data_option
@@ -29,6 +30,8 @@ def run(args: argparse.Namespace) -> None:
     threading.Thread(target=tick.forever, daemon=True).start()
     if args.until_input_ends:
         threading.Thread(target=_leave_when_input_ends, daemon=True).start()
+    # Celery's advice for root is a flag that this command does not have, and it would bury the first-account link.
+    warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
     app.Worker(
         queues=queues,
         pool="solo",
