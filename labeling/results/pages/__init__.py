@@ -1,0 +1,1 @@
+"""Pages for researchers and supervisors."""
