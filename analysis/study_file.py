@@ -126,7 +126,7 @@ class _RowReader:
             ("signal", self.table.has(self.row, "signal")),
         ):
             if not given:
-                self._report(column, "it is empty. Fill it in, or remove the row")
+                self._report(column, "it has no value. Fill it in, or remove the row")
         return StudyRow(
             row=self.row.number,
             participant=self._text("participant"),

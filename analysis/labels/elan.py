@@ -55,11 +55,12 @@ def read(name: str, text: str) -> LabelFile:
         for tier in root.iterfind("TIER"):
             title = tier.get("TIER_ID", "")
             own = exact.get("tiers", {}).get(title, {})
+            exact_s = own.get("onsets_s", {})
             for annotation in tier.iterfind("ANNOTATION/*"):
                 if value := " ".join((annotation.findtext("ANNOTATION_VALUE") or "").split()):
                     start_ms, end_ms = (time + origin_ms for time in spans[annotation.attrib["ANNOTATION_ID"]])
-                    start_s = float(own.get("onsets_s", {}).get(f"{start_ms:.0f}", start_ms / 1000))
-                    end_s = None if end_ms == own.get("end_ms") else end_ms / 1000
+                    start_s, stop_s = (float(exact_s.get(f"{ms:.0f}", ms / 1000)) for ms in (start_ms, end_ms))
+                    end_s = None if end_ms == own.get("end_ms") else stop_s
                     place = f"tier {quoted(title)} at {start_s:g} s"
                     marks.append(Mark(str(own.get("rater", title)), value, start_s, end_s, place))
     notes = (f"ELAN starts the video {origin_ms / 1000:g} s in. Times are moved to match.",) * bool(origin_ms)

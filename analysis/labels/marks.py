@@ -1,5 +1,6 @@
 """Labels as other tools hold them, and their way to onsets."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -31,7 +32,7 @@ def find_state(file_name: str, mark: Mark, scheme: Scheme | None) -> str:
     """The state that a mark names. Without a scheme that is its name, in the form that schemes use."""
     if scheme is None:
         return "_".join(mark.name.casefold().replace("-", " ").split()) or mark.name
-    if state := scheme.find(mark.name):
+    if state := scheme.find(unicodedata.normalize("NFKC", mark.name)):
         return state.name
     raise InputError(
         f"{file_name}, {mark.place}: {quoted(mark.name)} is not a state of the {scheme.name} scheme. "

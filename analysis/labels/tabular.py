@@ -38,9 +38,10 @@ COLUMNS = {
 
 def read(table: Table, started_at: datetime | None) -> LabelFile:
     bids = [title.key for title in table.headings[:2]] == ["onset", "duration"]
-    for other in ("trial_type", "value"):
-        if other in table.columns:
-            table.columns.setdefault("state", table.columns[other])
+    if "trial_type" in table.columns and "state" not in (title.key for title in table.headings):
+        table.columns["state"] = table.columns["trial_type"]
+    elif "value" in table.columns:
+        table.columns.setdefault("state", table.columns["value"])
     if not {"onset_s", "state"} <= table.columns.keys():
         _find_by_content(table)
     table.refuse_overflow()
@@ -52,7 +53,7 @@ def read(table: Table, started_at: datetime | None) -> LabelFile:
         if (bids and not table.has(row, "state")) or not (name or table.has(row, "onset_s")):
             continue
         if not name or not table.has(row, "onset_s"):
-            raise table.error(row, "onset_s" if name else "state", "it is empty. Fill it in, or remove the row")
+            raise table.error(row, "onset_s" if name else "state", "it has no value. Fill it in, or remove the row")
         start_s = timeline.seconds(row, "onset_s")
         rater = "" if rater == "n/a" else raters.setdefault(rater.casefold(), rater)
         marks.append(Mark(rater, name, start_s, _end(table, timeline, row, start_s), table.place(row, "state")))
@@ -80,7 +81,8 @@ def _find_by_content(table: Table) -> None:
     rows = table.rows
     if headless := any(map(_is_time, header)):
         rows = [Row(rows[0].number - 1 if rows else 1, header), *rows]
-    times, names = [], []
+    times: list[int] = []
+    names: list[int] = []
     for index in range(len(header)):
         cells = [row.cells[index] for row in rows if index < len(row.cells) and row.cells[index]]
         if cells and index not in (table.columns.get("rater"), table.columns.get("end_s")):

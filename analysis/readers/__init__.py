@@ -6,7 +6,7 @@ A format is one module in ``_FORMATS`` with ``KIND`` (its name in messages), ``c
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -20,6 +20,7 @@ from analysis.limits import MAX_SIGNAL_BYTES, check_length
 from analysis.readers import acq, archive, delimited, edf, hdf5, matlab, polar_hrm, wfdb_record, workbook, xdf
 from analysis.readers.choose import Choice, ask, find_ecg, find_named, named_ecg
 from analysis.readers.gaps import describe_gaps
+from analysis.readers.grid_beats import INTERVALS
 from analysis.readers.sets import companions, entry_file, main_file
 from analysis.readers.source import Source, Trace
 from analysis.streams import BeatFile, Signal
@@ -36,8 +37,9 @@ def read_signal(path: Path, *, channel: str | None = None, rate_hz: float | None
     them, and :class:`InputError` where it cannot be read.
     """
     with _opened(path) as source:
-        if source.beats and not (source.channels and (channel or named_ecg(source.channels))):
-            return source.beats(rate_hz)
+        wants_samples = not INTERVALS.search(channel) if channel else named_ecg(source.channels)
+        if source.beats and not (source.channels and wants_samples) and (beats := source.beats(rate_hz)):
+            return beats
         choice = _chosen(path, source, channel) if channel else find_ecg(path.name, source.channels, rate_hz)
         return _signal(path, source, choice, rate_hz)
 

@@ -37,7 +37,7 @@ def interval_unit_s(values: Floats) -> float | None:
 
 
 def from_intervals(name: str, intervals_s: Floats) -> Beats:
-    """Beats from an unbroken list of intervals, the first at zero. A negative one is the device's mark of an artefact."""
+    """Beats from an unbroken list of intervals, the first at zero. A negative one marks an artefact."""
     intervals_s = intervals_s[intervals_s != 0]
     return from_times(name, np.round(np.cumsum([0.0, *np.abs(intervals_s)]), 9), intervals_s > 0)
 
@@ -69,7 +69,7 @@ def from_stamped_intervals(name: str, stamps_s: Floats, intervals_s: Floats, *, 
         shift_s = max(delays_s[first:end][: 3 * _NEIGHBOURS].min(), shift_s + loss_s / 2)
         runs.append(shift_s + np.concatenate([[ends_s[first] - intervals_s[first]], ends_s[first:end]]))
     joined = np.concatenate([np.arange(len(run)) > 0 for run in runs])[1:]
-    return from_times(name, np.round(np.concatenate(runs), 6), joined)
+    return from_times(name, np.concatenate(runs, dtype=np.float64).round(6), joined)
 
 
 def describe_losses(beats: Beats) -> tuple[str, ...]:

@@ -18,7 +18,8 @@ _DERIVED = re.compile(
     r"|offsets|amplitude|noise|resp|edr|lead.?off)(?![a-z])"
 )
 _OTHER = re.compile(
-    r"(?<![a-z])(resp|breath|ppg|pleth|pulse?|bvp|eda|gsr|eeg|eog|acc|gyro|temp|spo2|abp|flow|pressure|trigger|marker)"
+    r"(?<![a-z])(resp|breath|ppg|pleth|pulse?|bvp|eda|gsr|eeg|eog|acc|gyro|temp|spo2|abp|flow|pressure|trigger|marker"
+    r"|hr\b|heart.?rate|bpm)"
 )
 
 LOOKS_LIKE_ECG = 0.5

@@ -86,7 +86,7 @@ def _first_cell(facts: devices.Facts, index: int) -> str:
 
 
 def _elapsed(facts: devices.Facts) -> dict[int, float]:
-    """The first reading of each clock that counts from the recording's start. One that begins later is a time of day."""
+    """The first reading of each clock that counts from the recording's start. Others tell the time of day."""
     spelled = (index for index, kind in enumerate(facts.layout.kinds) if kind == "time")
     firsts = {index: clock_seconds(_first_cell(facts, index)) for index in spelled}
     return {index: first for index, first in firsts.items() if first is not None and first < 3600}

@@ -1,4 +1,4 @@
-"""What particular devices' text exports say in their own way. Each function amends the facts of a file that it knows."""
+"""What devices' text exports say in their own way. Each function amends the facts of a file that it knows."""
 
 import json
 import re
@@ -22,7 +22,7 @@ from analysis.tables.times import from_unix, to_moment, unix_unit_s
 
 @dataclass
 class Facts:
-    """``sensors`` and ``wraps_at`` are by column. ``texts`` are columns of comments, and ``amend`` mends a read body."""
+    """``sensors`` and ``wraps_at`` are by column. ``texts`` are columns of comments; ``amend`` mends the rows."""
 
     path: Path
     layout: Layout
@@ -71,7 +71,7 @@ def _bids(facts: Facts) -> None:
     names = [str(name) for name in about.get("Columns", ())]
     if names and len(names) != facts.width:
         raise InputError(
-            f"{sidecar.name} names {len(names)} columns, and {facts.path.name} has {facts.width}. Give the matching pair."
+            f"{sidecar.name} names {len(names)} columns, and {facts.path.name} has {facts.width}. Give a matching pair."
         )
     units = [str(about[name].get("Units", "")) if isinstance(about.get(name), dict) else "" for name in names]
     facts.rename(names, units)
@@ -120,7 +120,11 @@ def _acqknowledge(facts: Facts) -> None:
     header = facts.line(r"(\w+)\W+CH\d")
     if first == 1 and header:
         facts.rename([f"Time ({header[1]})"])
-    elif first == 0 and re.match(r"CH\d", lines[-1]) and all(cell.isdecimal() for cell in facts.layout.first if cell):
+    if (
+        re.search(r"CH\d", lines[-1])
+        and all(c.isdecimal() for c in facts.layout.first if c)
+        and (first == 0 or not facts.layout.first[0])
+    ):
         # The row below the channels' numbers gives their lengths.
         facts.layout = replace(facts.layout, preamble=[*lines, ""])
     facts.rename(described[::2], described[1::2], first=max(first, 0))

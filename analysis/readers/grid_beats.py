@@ -1,7 +1,6 @@
 """Grids that list beats or the intervals between them, in place of a sampled signal."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 from datetime import timedelta
 from functools import partial
@@ -14,7 +13,7 @@ from analysis.readers import beat_lists
 from analysis.readers.beat_lists import interval_unit_s
 from analysis.readers.choose import LOOKS_LIKE_ECG, is_ecg_name, likeness
 from analysis.readers.grid import Column, Floats, Grid, unwrap
-from analysis.readers.source import Trace
+from analysis.readers.source import BeatReader, Trace
 from analysis.streams import BeatFile, Beats
 from analysis.tables.body import Body
 from analysis.tables.headers import COUNTS, plain, words
@@ -24,13 +23,14 @@ INTERVALS = re.compile(
     re.IGNORECASE,
 )
 _BEATS = words(
-    "beat beats beat_time beat_times heartbeat heartbeats r r_time r_times r_peak r_peaks r_peak_time r_wave peak peaks "
-    "peak_time peak_times qrs ecg_r_peaks schlag herzschlag r_zacke battement latido batimento battito 박동 심박 心拍 心跳"
+    "beat beats beat_time beat_times heartbeat heartbeats r r_time r_times r_peak r_peaks r_peak_time r_wave "
+    "peak peaks peak_time peak_times qrs ecg_r_peaks schlag herzschlag r_zacke battement latido batimento battito "
+    "박동 심박 心拍 心跳"
 )
 
 
-def find_beats(grid: Grid) -> Callable[[float | None], BeatFile] | None:
-    """The reader of the grid's beats, which takes the rate that the user gave. None where it holds a signal."""
+def find_beats(grid: Grid) -> BeatReader | None:
+    """The reader of the grid's beats, or None where it holds a signal."""
     named = [column for column in grid.columns if column.heading.key in _BEATS and len(column.known)]
     if times := [c for c in named if not c.counts_rows and (c.rises or c.heading.unit_s or len(grid.columns) == 1)]:
         return partial(_from_times, grid, times[0])
@@ -41,9 +41,10 @@ def find_beats(grid: Grid) -> Callable[[float | None], BeatFile] | None:
     if found := [column for column in intervals if INTERVALS.search(column.heading.text)]:
         return partial(_from_intervals, grid, found[0], clock)
     if len(grid.values) <= 2 and (found := [column for column in intervals if _could_be_intervals(column, grid)]):
-        return partial(_from_intervals, grid, found[0], clock)
-    if clock and (not grid.values or np.ptp(np.diff(clock.known)) > 0.05 * clock.step):
-        return partial(_from_times, grid, clock) if interval_unit_s(np.diff(clock.known)) else None
+        return partial(_from_unnamed, grid, found[0], clock)
+    unit_s = interval_unit_s(np.diff(clock.known)) if clock and not grid.values else None
+    if clock and unit_s and clock.heading.unit_s in (None, unit_s):
+        return partial(_from_times, grid, clock)
     return None
 
 
@@ -121,12 +122,16 @@ def _from_times(grid: Grid, column: Column, rate_hz: float | None) -> BeatFile:
         raise grid.error(body, int(rows[1]), column, f"{problem}, as in beat_s or beat_ms")
     if column.heading.key not in _BEATS:
         notes.append(f"{quoted(column.title)} is read as the times of beats.")
-    return _finish(
-        replace(grid, started_at=column.first_moment or grid.start()),
-        "Beat times",
-        beat_lists.from_times(grid.name, np.unique(times_s)),
-        notes,
-    )
+    # A row without a time stands for a beat that is missing.
+    beats = beat_lists.from_times(grid.name, np.unique(times_s), (np.diff(rows) == 1)[steps_s > 0])
+    return _finish(replace(grid, started_at=column.first_moment or grid.start()), "Beat times", beats, notes)
+
+
+def _from_unnamed(grid: Grid, column: Column, clock: Column | None, rate_hz: float | None) -> BeatFile | None:
+    """Whoever gives a rate for bare numbers says that they are samples."""
+    if rate_hz and not (clock or column.heading.unit_s or INTERVALS.search(grid.description)):
+        return None
+    return _from_intervals(grid, column, clock, rate_hz)
 
 
 def _from_intervals(grid: Grid, column: Column, clock: Column | None, rate_hz: float | None) -> BeatFile:
@@ -135,7 +140,7 @@ def _from_intervals(grid: Grid, column: Column, clock: Column | None, rate_hz: f
     notes = [*grid.notes, *body.notes]
     if not INTERVALS.search(column.heading.text) and not INTERVALS.search(grid.description):
         unit = {1.0: "seconds", 1e-3: "milliseconds"}.get(unit_s, "microseconds")
-        notes.append(f"The values are read as intervals between beats, in {unit}. For an ECG, choose its channel.")
+        notes.append(f"The values are read as intervals between beats, in {unit}. For an ECG, give its rate.")
     if grid.rate_hz:
         notes.append(f"The header's {grid.rate_hz:g} Hz does not apply to a list of intervals.")
     if clock:

@@ -1,4 +1,4 @@
-"""LabChart's text export repeats its header before each block of recording, and may count each block's time from zero."""
+"""LabChart's text export repeats its header before each block, and may count each block's time from zero."""
 
 from datetime import datetime, timedelta
 

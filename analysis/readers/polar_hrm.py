@@ -43,7 +43,7 @@ def read(path: Path) -> Source:
     length_s = clock_seconds(settings.get("length", "")) or 0
     if beats.duration_s < length_s - max(10, length_s / 100):
         notes += (
-            f"The intervals add up to {beats.duration_s:.0f} s of the header's {length_s:.0f} s. The file may be cut off.",
+            f"The intervals add up to {beats.duration_s:.0f} s of the header's {length_s:.0f} s. It may be cut off.",
         )
     found = BeatFile(beats, "Polar HRM", _start(settings), notes)
     return Source(found.format, (), lambda _: found)

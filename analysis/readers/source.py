@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from analysis.streams import BeatFile, Marker
 
 Samples = NDArray[np.float32]
+BeatReader = Callable[[float | None], BeatFile | None]
+"""Takes the rate that the user gave, if any. None means that the values are samples after all."""
 
 
 class Trace(NamedTuple):
@@ -38,14 +40,11 @@ class Channel(NamedTuple):
 
 @dataclass(frozen=True)
 class Source:
-    """``beats`` reads the file's own beat times or intervals, which stand in where it has no ECG.
-
-    It takes the rate that the user gave, for beats listed by sample number.
-    """
+    """``beats`` reads the file's own beat times or intervals, which stand in where it has no ECG."""
 
     format: str
     channels: Sequence[Channel]
-    beats: Callable[[float | None], BeatFile] | None = None
+    beats: BeatReader | None = None
 
 
 def merge(sources: Mapping[str, Source]) -> Source:

@@ -30,7 +30,7 @@ class TimestampError(ValueError):
 
 
 class Timing(NamedTuple):
-    """The run that starts with sample ``firsts[k]`` belongs at ``slots[k]``, and slot 0 lies at ``start`` in the stamps' time.
+    """The run that starts with sample ``firsts[k]`` belongs at ``slots[k]``. Slot 0 has the stamp ``start``.
 
     ``period`` and ``wander``, the furthest that the stamps stray from the line for long, are in the stamps' unit.
     """
@@ -53,7 +53,7 @@ def fit_timing(stamps: Floats) -> Timing:
     """The timing of samples with these ``stamps``, in any unit. A sample may lack its stamp (NaN)."""
     stamps = _filled(stamps)
     period, lag, usual = _rough_period(stamps)
-    stamps = _without_strays(stamps, 20 * max(usual, lag * period))
+    stamps = _without_strays(stamps, period, 20 * max(usual, lag * period))
     firsts = np.array([0, *_dropouts(stamps, period, lag, usual)])
     period, starts = _fit(stamps, firsts, period)
     wander, worst = _wander(stamps, firsts, starts, period)
@@ -90,7 +90,9 @@ def _spans(stamps: Floats, lag: int) -> Floats:
 def _rough_period(stamps: Floats) -> tuple[float, int, float]:
     """The period, the fewest samples over which it shows steadily, and the longest step that is no dropout."""
     lags = [lag for lag in _LAGS if lag <= max(1, len(stamps) // 4)]
-    overall = float(np.median(_spans(stamps, lags[-1])))
+    # Within a packet, stamps can be steady too, but microseconds apart. A span of several packets shows that up.
+    medians = (float(np.median(_spans(stamps, lag))) for lag in lags if lag >= min(256, lags[-1]))
+    overall = next(filter(None, medians), 0.0)
     for lag in lags:
         low, middle, high = np.percentile(_spans(stamps, lag), [10, 50, 75])
         if middle > overall / 4 and high - low < 0.1 * middle:
@@ -115,15 +117,18 @@ def _steps_beyond(stamps: Floats, low: float, high: float) -> Indices:
     return np.concatenate(found)
 
 
-def _without_strays(stamps: Floats, far: float) -> Floats:
-    """Mend single stamps that lie far from both neighbours. Time that goes back for good is an error."""
-    backwards = _steps_beyond(stamps, -far, np.inf).tolist()
-    stamps = stamps.copy() if backwards else stamps
-    for at in backwards:
-        if at + 1 == len(stamps) or stamps[at + 1] >= stamps[at - 1]:
-            stamps[at] = stamps[at - 1]
+def _without_strays(stamps: Floats, period: float, far: float) -> Floats:
+    """Mend single stamps that lie far from their neighbours. Time that goes back for good is an error."""
+    last = len(stamps) - 1
+    jumps = [at for at in _steps_beyond(stamps, -far, far).tolist() if at in (1, last) or stamps[at] < stamps[at - 1]]
+    stamps = stamps.copy() if jumps else stamps
+    for at in jumps:
+        if abs(stamps[at] - stamps[at - 1]) <= far:
+            continue
+        if at == last or abs(stamps[at + 1] - stamps[at - 1]) <= far:
+            stamps[at] = stamps[at - 1] + period
         elif at == 1 or stamps[at] >= stamps[at - 2]:
-            stamps[at - 1] = stamps[at]
+            stamps[at - 1] = stamps[at] - period
         else:
             raise TimestampError(at, "the time goes back")
     return stamps

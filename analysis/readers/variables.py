@@ -39,7 +39,7 @@ def from_variables(name: str, form: str, variables: Scope) -> Source:
     sources = {str(number): to_source(_grid(name, form, *group)) for number, group in enumerate(groups)}
     if not sources:
         raise InputError(
-            f"{name} holds no array of samples. Save the signal and its rate as plain variables, not as a table or object."
+            f"{name} holds no array of samples. Save the signal and its rate as plain variables, not in a table."
         )
     merged = merge(sources)
     channels = [channel for source in sources.values() for channel in source.channels]

@@ -27,9 +27,10 @@ KIND = "a WFDB record"
 _HEADER_BYTES = 1 << 20
 _BATCH_FRAMES = 1 << 21
 _NOTHING = "~"
+_SAMPLE_BYTES = {"8": 1, "80": 1, "310": 4 / 3, "311": 4 / 3, "212": 1.5, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4}
 _RECORD_LINE = re.compile(r"[^\s/]*[^\s/,;](/\d+)?\s+\d+(\s+\d\S*.*)?")
 _SIGNAL_LINE = re.compile(
-    r"(\S*[^\s\d.,+-]\S*\.\w+|\S+\.[a-zA-Z]\w*|~)\s+(0|8|16|24|32|61|80|160|212|31[01]|5\d\d)\b.*"
+    r"(\S*[^\s\d.,+-]\S*\.\w+|\S+\.[a-zA-Z]\w*|~)\s+(0|8|16|24|32|61|80|160|212|31[01]|5\d\d)([x:+\s].*)?"
 )
 
 
@@ -153,6 +154,7 @@ def _load(path: Path, header: Any, index: int) -> Trace:
     check_length(path.name, duration_s=frames / header.fs, samples=frames * per_frame)
     with _staged(path) as record:
         try:
+            _check_size(Path(record).with_name(header.file_name[index]), header, index)
             samples, checksum = _read_samples(record, header, index, per_frame)
         except (ValueError, IndexError) as error:
             part = _read_lines(path)[index + 1][0]
@@ -163,6 +165,15 @@ def _load(path: Path, header: Any, index: int) -> Trace:
     if len(_read_lines(path)[0]) < 3:
         notes.append("The header gives no rate, which in WFDB means 250 Hz.")
     return Trace(samples, float(header.fs * per_frame), header.base_datetime, notes=tuple(notes))
+
+
+def _check_size(part: Path, header: Any, index: int) -> None:
+    """wfdb can repeat what little a cut-off file holds until the record is full."""
+    sizes = zip(header.file_name, header.samps_per_frame, strict=True)
+    samples = (header.sig_len or 0) * sum(size or 1 for name, size in sizes if name == part.name)
+    needed = (header.byte_offset[index] or 0) + int(samples * _SAMPLE_BYTES.get(header.fmt[index], 0))
+    if part.stat().st_size < needed:
+        raise ValueError(needed)
 
 
 def _read_samples(record: str, header: Any, index: int, per_frame: int) -> tuple[Samples, int]:

@@ -16,8 +16,8 @@ from analysis.files import damaged, quoted
 from analysis.limits import check_length
 from analysis.tables.cells import SPACES, clean
 from analysis.tables.layout import Layout, is_blank, is_comment
-from analysis.tables.numbers import MISSING, CellError, column_mark, is_missing, to_number
-from analysis.tables.times import to_time
+from analysis.tables.numbers import MISSING, CellError, column_mark, is_missing, split_unit, to_number
+from analysis.tables.times import is_time_text, to_time
 
 Floats = NDArray[np.floating[Any]]
 
@@ -79,7 +79,7 @@ class _Reader:
         self.header_lines = {line.strip() for line in layout.preamble}
         self.body = Body({}, first_row=len(layout.preamble) + 1)
         self.parts: dict[int, list[Floats]] = {index: [] for index in wanted}
-        self.origins: dict[int, Any] = {}
+        self.origins: dict[int, str] = {}
         self.last_texts = dict.fromkeys(texts, "")
         self.count = 0
         self.faulty: list[tuple[int, str]] = []
@@ -178,7 +178,9 @@ class _Reader:
     def _times(self, texts: Any, index: int) -> Floats:
         import pandas as pd
 
-        first = self.origins.setdefault(index, clean(texts.iloc[0]))
+        if index not in self.origins:
+            self.origins[index] = next((text for text in map(clean, texts) if is_time_text(text)), "")
+        first = self.origins[index]
         if re.fullmatch(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[+-][\d:]+)?", first):
             moments = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce")
             return (moments - pd.to_datetime(first, utc=True)).dt.total_seconds().to_numpy(np.float64)
@@ -224,13 +226,13 @@ class _Reader:
             raise InputError(f"{self.name}, {self.faulty[0][1]}, nor are many after it. Export the file again.")
 
     def _collect_comments(self, texts: Any, index: int) -> None:
-        cells = texts.to_numpy(object)
-        changes = np.flatnonzero(cells != np.concatenate([[self.last_texts[index]], cells[:-1]])) if len(cells) else []
+        cells = np.concatenate([[self.last_texts[index]], texts.to_numpy(object)], dtype=object)
+        changes = np.flatnonzero(cells[1:] != cells[:-1])
         room = _MOST_REMARKS - len(self.body.comments)
         self.body.comments += [
-            Remark(self.count + int(at), text) for at in changes[:room] if (text := clean(cells[at]))
+            Remark(self.count + int(at), text) for at in changes[:room] if (text := clean(cells[at + 1]))
         ]
-        self.last_texts[index] = cells[-1] if len(cells) else ""
+        self.last_texts[index] = cells[-1]
 
     def finish(self) -> Body:
         body = self.body
@@ -249,7 +251,7 @@ class _Reader:
 
 def _number(text: str, mark: str) -> float:
     try:
-        return to_number(clean(text), mark)
+        return to_number(split_unit(clean(text))[0], mark)
     except CellError:
         return np.nan
 

@@ -4,13 +4,14 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
+from random import Random
 from typing import Literal
 
 from analysis.errors import InputError
 from analysis.files import quoted
 from analysis.tables.cells import SPACES, split_line
 from analysis.tables.headers import Heading, heading, is_unit, plain
-from analysis.tables.numbers import column_mark, is_missing, is_number
+from analysis.tables.numbers import column_mark, is_missing, is_number, split_unit
 from analysis.tables.times import day_comes_first, is_time_text
 
 Kind = Literal["number", "time", "text"]
@@ -23,6 +24,7 @@ _MOST_COLUMNS = 1000
 _PREAMBLE_LINES = 2000
 _COMMENT = re.compile(r"""["\s]*(#(?!N/A|[A-Z/0]+[!?])|//|%)""")
 _GROUPED = re.compile(r"-?\d{1,3}( \d{3})+([.,]\d+)?")
+_SPOILT = re.compile(r"^[-+]?inf\w*$|^#[A-Z/0]+[!?]|^\w* ?-?\d+[.,]\d+$", re.IGNORECASE)
 _FACT = re.compile(r"=|:\s+[-\d]|\w{3}:\s*\S|:$")
 _OTHER_UNIT = re.compile(r"[(\[].*[)\]]|.*[/%°].*|no_units|local|ticks|\w?[Oo]hms?|[uµ]S|microsiemens")
 
@@ -52,7 +54,7 @@ def is_blank(line: str) -> bool:
 
 
 def _is_value(cell: str) -> bool:
-    return is_number(cell) or is_time_text(cell) or cell.lower() == "nan"
+    return is_number(split_unit(cell)[0]) or is_time_text(cell) or cell.lower() == "nan"
 
 
 def find_layout(name: str, start: str) -> Layout:
@@ -61,7 +63,9 @@ def find_layout(name: str, start: str) -> Layout:
     filled = [index for index, line in enumerate(lines) if not is_blank(line) and not is_comment(line)]
     # The later lines are data, however long the preamble is.
     later = filled[min(len(filled) // 2, _PREAMBLE_LINES) :]
-    sample = [lines[index] for index in later[:: len(later) // _SAMPLE_LINES + 1]]
+    # A run and a scatter: any even stride would miss a column that is filled in every n-th row.
+    scattered = Random(0).sample(later, min(len(later), _SAMPLE_LINES // 2))
+    sample = [lines[index] for index in sorted({*later[:_SAMPLE_LINES], *scattered})]
     delimiter = _find_delimiter(name, sample, lines[:_PREAMBLE_LINES])
     rows = [split_line(line, delimiter)[:_MOST_COLUMNS] for line in sample]
     kinds = _find_kinds(rows)
@@ -72,7 +76,12 @@ def find_layout(name: str, start: str) -> Layout:
     rows += [cells for index, cells in top.items() if index >= first][:_SAMPLE_LINES]
     columns = [[cells[index] for cells in rows if index < len(cells)] for index in range(len(kinds))]
     headings = _find_headings(lines[:first], delimiter, kinds, max(map(len, rows)))
-    marks = [column_mark(cells) if kind == "number" else None for cells, kind in zip(columns, kinds, strict=True)]
+    marks: list[str | None] = [None] * len(kinds)
+    for index, cells in enumerate(columns):
+        if kinds[index] == "number" and cells:
+            numbers, units = zip(*map(split_unit, cells), strict=True)
+            marks[index] = column_mark(list(numbers))
+            headings[index] = headings[index]._replace(unit=max(units) or headings[index].unit)
     day_first = day_comes_first(cell for cells in rows for cell in cells if ":" in cell)
     return Layout(delimiter, lines[:first], top[first], headings, kinds, marks, day_first)
 
@@ -107,6 +116,8 @@ def _has_two_columns(name: str, sample: list[str], top: list[str]) -> bool:
     run = [line.strip() for line in top[first:] if _is_value(line)]
     if any("," not in line or re.search(r",0\d|^-0,", line) for line in (*run[:-1], *sample[:-1])):
         return False
+    if _mostly([line.startswith(("0,", "1,")) for line in run]):
+        return False
     if names == 1 and not is_comment(above[-1]) and not is_blank(top[first - 1]):
         return False
     lefts = [line.partition(",")[0] for line in run[:-1]]
@@ -131,7 +142,7 @@ def _find_kinds(rows: list[list[str]]) -> list[Kind]:
             kinds.append("time")
         else:
             only_nan = not cells and any(row[index : index + 1] != [""] for row in rows if index < len(row))
-            kinds.append("number" if only_nan or _mostly([is_number(cell) for cell in cells]) else "text")
+            kinds.append("number" if only_nan or _mostly([_is_value(cell) for cell in cells]) else "text")
     return kinds
 
 
@@ -152,21 +163,31 @@ def _find_first_row(top: dict[int, list[str]], kinds: list[Kind], sample: list[l
         numbered = len(cells) > 1 and cells == [str(index) for index in range(len(cells))]
         return any(values) and all(_is_value(cell) or is_missing(cell) for cell in values) and not numbered
 
-    rows = list(top.items())
-    for at, (index, cells) in enumerate(rows):
-        if is_data(cells):
-            # One number above the header is a title, but below the header it is data, whatever follows it.
-            below_header = at > 0 and len(rows[at - 1][1]) >= len(numeric) and not any(map(_is_value, rows[at - 1][1]))
-            following = rows[at + 1][1] if at + 1 < len(rows) else cells
-            if is_data(following) or any(map(_is_value, following)) or (below_header and at == 1 and len(kinds) == 1):
-                return index
+    def is_header(cells: list[str]) -> bool:
+        return sum(map(bool, cells)) >= len(numeric) and not any(_is_value(c) or _SPOILT.search(c) for c in cells)
+
+    indices, rows = list(top), list(top.values())
+    for at, cells in enumerate(rows):
+        following = rows[at + 1] if at + 1 < len(rows) else cells
+        # One number above the header is a title, but below the header it is data, whatever follows it.
+        if is_data(cells) and (any(map(_is_value, following)) or (at == 1 and is_header(rows[0]))):
+            spoilt = at > 1 and is_header(rows[at - 2]) and not is_header(rows[at - 1]) and _holds_values(rows[at - 1])
+            return indices[at - 1 if spoilt and len(rows[at - 1]) == len(rows[at - 2]) == len(cells) else at]
     return None
+
+
+def _holds_values(cells: list[str]) -> bool:
+    """Whether a row between the header and the data is a spoilt row of data, and not a fact such as ``Rate, 250``."""
+    lead = cells[0]
+    return bool(_is_value(lead) or _SPOILT.search(lead)) if lead else any(map(_is_value, cells))
 
 
 def _find_headings(preamble: list[str], delimiter: str, kinds: list[Kind], widest: int) -> list[Heading]:
     used = max(index for index, kind in enumerate(kinds) if kind != "text") + 1
-    candidates = []
-    for line in [line for line in preamble if not is_blank(line)][:-6:-1]:
+    candidates: list[list[str]] = []
+    for distance, line in enumerate([line for line in preamble if not is_blank(line)][:-6:-1]):
+        if is_comment(line) and distance > len(candidates):
+            continue
         cells = _heading_cells(line, delimiter, len(kinds))
         filled = [cell for cell in cells if cell]
         while cells and not cells[-1]:
@@ -198,5 +219,5 @@ def _heading_cells(line: str, delimiter: str, width: int) -> list[str]:
 
 
 def _are_units(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell]
+    filled = [cell for cell in cells if not is_missing(cell)]
     return 2 * sum(is_unit(cell) or bool(_OTHER_UNIT.fullmatch(cell)) for cell in filled) > len(filled)

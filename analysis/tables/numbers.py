@@ -10,6 +10,7 @@ from analysis.files import quoted
 MISSING = frozenset({"", "na", "n/a", "nan", "-nan", "null", "none", "-", "--", "—", "–", ".", "?", "#n/a", "<na>"})
 
 _GROUPS = re.compile(r"(?<=\d)[ '’_](?=\d{3}(?!\d))")
+_WITH_UNIT = re.compile(r"(.*\d) ?(m?s|m?sec|[muµμ]?V)")
 _FORMS = {
     mark: re.compile(
         rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other}]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?"
@@ -40,6 +41,12 @@ def _readings(text: str) -> dict[str, float]:
         for mark, form in _FORMS.items()
         if form.fullmatch(text)
     }
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """``812 ms`` as its number and its unit of time or voltage. Other text comes back whole."""
+    found = _WITH_UNIT.fullmatch(text)
+    return (found[1], found[2]) if found else (text, "")
 
 
 def is_number(text: str) -> bool:

@@ -33,7 +33,9 @@ def find_encoding(sample: bytes) -> str:
     even, odd = sample[:2000:2].count(0), sample[1:2000:2].count(0)
     if abs(even - odd) > len(sample[:2000]) / 5:
         return "utf-16-le" if odd > even else "utf-16-be"
-    if _decoded(sample, "utf-8") is not None:
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(sample, final=len(sample) < _SAMPLE_BYTES)
+    # A stray byte in good UTF-8 spoils one letter. It must not change how all the others are read.
+    if 4 * text.count("\ufffd") <= len(text) - len(text.encode("ascii", "ignore")):
         return "utf-8"
     if _is_korean(sample):
         return "cp949"
@@ -51,17 +53,11 @@ def _high_bytes(data: bytes) -> int:
     return sum(byte > 127 for byte in data)
 
 
-def _decoded(sample: bytes, encoding: str) -> str | None:
-    try:
-        return codecs.getincrementaldecoder(encoding)().decode(sample, final=len(sample) < _SAMPLE_BYTES)
-    except UnicodeDecodeError:
-        return None
-
-
 def _is_korean(sample: bytes) -> bool:
     """Many Windows-1252 pairs are valid CP949 too, but as rare syllables, or as one syllable inside a Latin word."""
-    text = _decoded(sample, "cp949")
-    if text is None:
+    try:
+        text = codecs.getincrementaldecoder("cp949")().decode(sample, final=len(sample) < _SAMPLE_BYTES)
+    except UnicodeDecodeError:
         return False
     foreign = [letter.encode("cp949") for letter in text if not letter.isascii()]
     common = sum(len(pair) == 2 and 0xA1 <= pair[0] <= 0xC8 and pair[1] >= 0xA1 for pair in foreign)

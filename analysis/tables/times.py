@@ -16,6 +16,8 @@ CLOCK = re.compile(
     r"(-?)(?:(\d{1,3}):)?(\d{1,4}):(\d{1,2})(?:[.,](\d+)|:(\d{3}))?\s*([ap])?(?:\.?m\.?)?", re.IGNORECASE
 )
 DATE = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?[T_, ]+(\d{1,2}:\d.*)")
+_NAMED_MONTH = re.compile(r"(?:(\d\d?)[-. ]+([A-Za-z]{3})[a-z]*|([A-Za-z]{3})[a-z]*\.? (\d\d?))[-., ]+(\d{4}),? (.*)")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _ZONE = re.compile(r"(.*?)\s*(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?")
 _AMOUNT = re.compile(r"(\d[\d.,]*)\s*([^\W\d_]+)\.?\s*")
 
@@ -65,9 +67,18 @@ def day_comes_first(cells: Iterable[str]) -> bool | None:
     return None
 
 
+def _month_as_number(text: str) -> str:
+    """``15-Mar-2024 10:00`` and ``Mar 15, 2024 10:00`` in ISO's order."""
+    found = _NAMED_MONTH.fullmatch(text)
+    month = (found[2] or found[3]).lower() if found else ""
+    if not found or month not in _MONTHS:
+        return text
+    return f"{found[5]}-{_MONTHS.index(month) + 1}-{found[1] or found[4]} {found[6]}"
+
+
 def to_moment(text: str, day_first: bool | None = None) -> datetime | None:
     """The date and time in ``text``, or None. Where ``day_first`` is unknown, 01/02/2024 is the first of February."""
-    found = DATE.fullmatch(text)
+    found = DATE.fullmatch(_month_as_number(text))
     zoned = _ZONE.fullmatch(found[5]) if found else None
     if not found or not zoned:
         return None
@@ -99,7 +110,7 @@ def to_time(text: str, *, unit_s: float | None, mark: str | None, day_first: boo
         unix = unix_unit_s(value)
         if unix and unit_s in (None, 1.0, unix):
             return Time(value * unix, from_unix(value * unix))
-        return Time(round(value * (unit_s or 1.0), 9))
+        return Time(value if unit_s in (None, 1.0) else round(value * (unit_s or 1.0), 9))
     if (seconds := clock_seconds(text)) is not None:
         return Time(seconds)
     if moment := to_moment(text, day_first):
