@@ -13,14 +13,15 @@ from labeling.studies.services import lock, note_change
 
 
 @transaction.atomic
-def import_labels(*, drive: Drive, by_rater: dict[str, list[Onset]], user: User | None) -> None:
+def import_labels(*, drive: Drive, by_rater: dict[str, list[Onset]], user: User | None, insist: bool = False) -> None:
     """Keep each rater's onsets as a submitted rating. The same labels again change nothing.
 
     A single set becomes ground truth if it names no rater or is the drive's only rating. Others wait for review.
+    With ``insist``, labels imported before become ground truth again even where that has been edited since.
     """
     lock(drive.study)
     given = {name.replace("\0", "")[:200]: checked(onsets, drive.study.scheme) for name, onsets in by_rater.items()}
-    changed = [name for name, onsets in given.items() if onsets and _keep(drive, name, onsets, user)]
+    changed = [name for name, onsets in given.items() if onsets and (_keep(drive, name, onsets, user) or insist)]
     if not changed:
         return
     drive.ratings.filter(kind=Kind.BLIND, automatic=True, status=Status.ASSIGNED).delete()

@@ -146,7 +146,7 @@ class Rating(models.Model):
     def rater_name(self) -> str:
         if self.rater is not None:
             return self.rater.username
-        return f"{self.imported_name} (imported)" if self.imported_name else "Imported"
+        return f"{self.imported_name} (imported)" if self.imported_name else "Imported labels"
 
     @property
     def onsets(self) -> list[Onset]:

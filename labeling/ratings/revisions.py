@@ -15,7 +15,7 @@ from labeling.ratings.models import UNFINISHED, Action, Rating, Revision
 MOST_MARKS = 20_000
 
 
-class RefusedError(Exception):
+class RefusedError(InputError):
     """An edit that is sound, but cannot be taken as things stand. ``reason`` is ``clash`` or ``closed``."""
 
     def __init__(self, reason: str, message: str) -> None:
