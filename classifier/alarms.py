@@ -50,7 +50,9 @@ def onset_delays(fold: Fold, fit: Fit, progress: Progress) -> dict[int, dict[str
     samples = Samples.of(
         people,
         (
-            np.vstack([block(at, track.grid) for at, track in enumerate(person.tracks)])
+            np.vstack(
+                [block(at, track.grid, person.floors_s(at, track.grid)) for at, track in enumerate(person.tracks)]
+            )
             if index in held_out
             else np.empty((0, 4))
             for index, person in enumerate(people)

@@ -21,7 +21,6 @@ MEASURE_LABELS = {
     "sd1_sd2": "SD1/SD2",
 }
 TIME_MEASURES = ALL_MEASURES[:3]
-NORMALISATIONS = ("none", "baseline", "middle", "median", "range", "baseline_range")
 
 
 @dataclass(frozen=True)

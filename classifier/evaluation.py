@@ -18,11 +18,11 @@ from classifier.progress import Listener, Progress
 from classifier.protocols import BY_NAME
 from classifier.protocols.unseen import GROUPED_FOLDS, MOST_LEFT_OUT_SINGLY
 from classifier.recipes import find_recipe
-from classifier.results import predictions_of, result_of
+from classifier.results import personalisation_of, predictions_of, result_of
 from classifier.settings import Settings
 from classifier.study import Study, UnsupportedError
 from classifier.sweeps import SWEEPS, sweep
-from classifier.training import train_model
+from classifier.training import everyone, train_model
 from classifier.trials import run_trial
 
 FORMAT = 1
@@ -65,13 +65,18 @@ def evaluate(
                 results[name] = {"unsupported": str(reason)}
         if not predictions:
             raise InputError(results[settings.protocols[0]]["unsupported"])
-        model = train_model(study, last.part(0, 1, "Training the model on everyone")) if keep_model else None
+        whole_study = everyone(study)
+        personalisation = {
+            study.people[index].name: personalisation_of(whole_study, index) for index in whole_study.trainers.tolist()
+        }
+        model = train_model(whole_study, last.part(0, 1, "Training the model on everyone")) if keep_model else None
     report = {
         "format": FORMAT,
         "recipe": settings.recipe,
         "states": list(study.learnt.names),
         "notes": notes + _design_notes(study),
         "protocols": results,
+        "personalisation": personalisation,
         "settings": settings.to_json(),
         "design": study.design.to_json(),
         "methods": methods(study, results),

@@ -72,7 +72,7 @@ class Fold:
         # The largest quota that fits: the groups below it stay whole, and the others share what is left.
         ordered = np.sort(sizes)
         quota = max(1, int(np.max((limit - np.cumsum(ordered) + ordered) // np.arange(len(sizes), 0, -1))))
-        picks = (np.linspace(0, size - 1, min(size, quota)).round().astype(np.intp) for size in sizes)
+        picks = ((2 * np.arange(min(size, quota)) + 1) * size // (2 * min(size, quota)) for size in sizes)
         return np.sort(np.concatenate([rows[group[pick]] for group, pick in zip(groups, picks, strict=True)]))
 
     def inner_parts(self, rows: Indices) -> Indices:

@@ -9,13 +9,12 @@ from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
 from analysis.errors import InputError
-from analysis.onsets import Onset, Stretch, stretches
+from analysis.onsets import Onset, stretches
 from analysis.schemes import SCHEMES, Scheme
 from classifier import model_file
 from classifier.design import Design
 from classifier.drives import LabelledDrive
 from classifier.features import features
-from classifier.fits import Fit
 from classifier.learners import Inputs
 from classifier.model_file import Driver
 from classifier.people import Person, gather
@@ -26,7 +25,14 @@ from classifier.samples import Samples, block
 from classifier.smoothing import likeliest_path, runs
 from classifier.tracks import Floats
 
-Baseline = Sequence[float]
+
+@dataclass(frozen=True)
+class Baseline:
+    """A participant's measures at rest, and the drive and the time on it by which they were complete."""
+
+    values: tuple[float, ...]
+    drive: str
+    end_s: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +81,10 @@ class Model:
         if not any(piece.state == person.baseline_state for piece in person.stretches):
             rested = [replace(drive, onsets=[Onset(-np.inf, self.scheme.baseline)]) for drive in drives]
             (person,) = gather(rested, self.scheme, self.design)
-        return None if person.baseline is None else person.baseline.tolist()
+        if person.baseline is None:
+            return None
+        last = [piece for piece in person.pieces if piece.baseline][-1]
+        return Baseline(tuple(person.baseline.tolist()), drives[last.track].name, last.end_s)
 
     def predict(
         self, drive: LabelledDrive, *, end_s: ArrayLike | None = None, baseline: Baseline | None = None
@@ -121,7 +130,7 @@ class Model:
         """Where successive windows within one labelled stretch give another state at least ``confidence``."""
         found, classes = self.predict(drive, baseline=baseline), self._classes(drive.participant)
         disputed: list[dict[str, float | str]] = []
-        labelled: list[Stretch] = stretches(drive.onsets, drive.beats.start_s, drive.beats.end_s)
+        labelled = stretches(drive.onsets, drive.beats.start_s, drive.beats.end_s)
         for state, start_s, end_s in labelled:
             rows = np.flatnonzero((found.start_s >= start_s) & (found.end_s <= end_s))
             shares = found.probabilities[rows]
@@ -152,19 +161,21 @@ class Model:
     def _inputs(
         self, driver: Driver, person: Person, spans: Floats, drive: LabelledDrive, baseline: Baseline | None
     ) -> tuple[Inputs, Floats]:
-        fit: Fit = driver.fit
-        design, samples = fit.design, Samples.of([person], [block(0, spans)])
+        fit = driver.fit
+        design, calibration, floor_s = fit.design, driver.calibration, np.full(len(spans), -np.inf)
         if design.inputs != "measures":
+            samples = Samples.of([person], [block(0, spans)])
             return Pictures(design, fit.encoding, samples, np.arange(len(spans))), np.empty((len(spans), 0))
-        calibration = driver.calibration
         if design.normalisation == "baseline" and (baseline is not None or calibration is None):
             if (baseline := self.baseline([drive]) if baseline is None else baseline) is None:
                 raise InputError(
                     f"Drive {drive.name} has under {design.baseline_s:g} usable seconds in the baseline state, which "
                     "the model needs of a driver it does not know. Give a longer drive."
                 )
-            calibration = Calibration.relative_to(np.array(baseline, dtype=float), design)
-        normalised = (calibration or Calibration.none(design))(samples.values)
+            calibration = Calibration.relative_to(np.array(baseline.values), design)
+            if baseline.drive == drive.name:
+                floor_s[spans[:, 1] >= baseline.end_s] = baseline.end_s
+        normalised = (calibration or Calibration.none(design))(person.tracks[0].values(spans, floor_s))
         chosen = np.tile(np.array(driver.measures, dtype=np.intp), (len(spans), 1))
         ratios = design.logarithm and "range" not in design.normalisation
         return features(design, fit.encoding, normalised, chosen), np.exp(normalised[:, 0]) if ratios else normalised[

@@ -5,7 +5,7 @@ from typing import Any
 
 from analysis.errors import InputError
 from analysis.hrv import ALL_MEASURES
-from classifier.design import NORMALISATIONS
+from analysis.statistics.normalisation import NORMALISATIONS
 
 
 @dataclass(frozen=True)

@@ -81,6 +81,14 @@ class Person:
         total = np.sum(weights, axis=0)
         return np.nansum(np.multiply(values, weights), axis=0) / np.where(total, total, np.nan)
 
+    def floors_s(self, track: int, spans: Floats) -> Floats:
+        """For each window, the end of the baseline before it, past which its context must not reach.
+
+        A context that held the baseline would be close to the baseline whatever the heart did, and so tell the time.
+        """
+        ends_s = np.array([-np.inf, *(piece.end_s for piece in self.pieces if piece.baseline and piece.track == track)])
+        return ends_s[np.searchsorted(ends_s, spans[:, 1], "right") - 1]
+
     def shuffled(self, pieces: list[Piece], seed: int, shuffle: int) -> list[Piece]:
         """``pieces`` with their states dealt out anew. Shuffle 0 is the truth.
 

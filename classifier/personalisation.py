@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.statistics.normalisation import yardstick
 from classifier.design import MEASURE_LABELS, Design
 from classifier.tracks import Floats, Indices
 
@@ -47,20 +48,12 @@ def state_means(values: Floats, states: Indices, count: int) -> Floats:
 
 def calibrate(design: Design, means: Floats, baseline: Floats | None, middle: int) -> Calibration | None:
     """None where the person lacks what ``design.normalisation`` needs."""
-    method, present = design.normalisation, np.flatnonzero(~np.isnan(means).all(axis=1))
-    if method == "none":
+    if design.normalisation == "none":
         return Calibration.none(design)
-    if method == "baseline":
-        return None if baseline is None else Calibration.relative_to(baseline, design)
-    if method == "middle":
-        return Calibration.relative_to(means[middle], design) if middle in present else None
-    if len(present) < 2 or (method == "baseline_range" and baseline is None):
+    if (found := yardstick(design.normalisation, means, baseline, middle)) is None:
         return None
-    if method == "median":
-        return Calibration.relative_to(np.ma.median(np.ma.masked_invalid(means), axis=0).filled(np.nan), design)
-    # Dividing by the baseline first cancels out of a range, so "baseline_range" is the same number.
-    low, high = np.fmin.reduce(means), np.fmax.reduce(means)
-    return Calibration(low, np.where(high > low, high - low, np.nan))
+    reference, width = found
+    return Calibration.relative_to(reference, design) if width is None else Calibration(reference, width)
 
 
 def directions(measures: Sequence[str], arousal: int) -> Floats:
@@ -71,8 +64,8 @@ def directions(measures: Sequence[str], arousal: int) -> Floats:
 def sensitivities(values: Floats, states: Indices, direction: Floats) -> Floats | None:
     """Each measure's correlation with the order of the states, positive in the expected direction.
 
-    Every state weighs the same, however long it lasted. A measure that cannot be judged gets -1, and a person with
-    one state None.
+    Every state weighs the same, however long it lasted. A measure that cannot be judged gets NaN, and a person
+    with one state None.
     """
     sizes = np.bincount(states)
     if np.count_nonzero(sizes) < 2:
@@ -84,11 +77,11 @@ def sensitivities(values: Floats, states: Indices, direction: Floats) -> Floats 
     spread = np.sqrt(np.sum(weights * order**2, axis=0) * np.sum(weights * values**2, axis=0))
     judged = (spread > 1e-9) & (direction != 0)
     correlation = direction * np.sum(weights * order * values, axis=0) / np.where(judged, spread, 1)
-    return np.where(judged, correlation, -1).round(9)
+    return np.where(judged, correlation, np.nan).round(9)
 
 
 def most_sensitive(sensitivity: Floats, count: int) -> tuple[int, ...]:
-    """The best ``count`` measures in their usual order. A tie goes to the earlier measure."""
+    """The best ``count`` measures in their usual order. A tie goes to the earlier measure, and NaN comes last."""
     return tuple(sorted(np.argsort(-sensitivity, kind="stable")[:count].tolist()))
 
 
@@ -97,6 +90,9 @@ def explain(chosen: Sequence[int], sensitivity: Floats, direction: Floats, measu
     clauses = []
     for index in chosen:
         label, correlation = MEASURE_LABELS[measures[index]], sensitivity[index] * direction[index]
+        if np.isnan(correlation):
+            clauses.append(f"{label} cannot be judged")
+            continue
         verdict = "as expected" if sensitivity[index] > 0 else "against expectation"
         clauses.append(f"{label} {'rises' if correlation > 0 else 'falls'}, {verdict} (r = {correlation:.2f})")
     return " and ".join(clauses)

@@ -68,7 +68,8 @@ class Labelled:
     def consensus(self, people: Indices) -> Consensus:
         profiles = [self.profiles[person] for person in people]
         judged = [profile.sensitivity for profile in profiles if profile.sensitivity is not None]
-        sensitivity = np.mean(judged, axis=0) if judged else np.zeros_like(self.study.direction)
+        table = np.reshape(judged, (-1, len(self.study.direction)))
+        sensitivity = state_means(table, np.zeros(len(table), np.intp), 1)[0]
         votes = Counter(profile.grouping for profile in profiles)
         grouping = max(range(len(LOADS)), key=lambda choice: votes[choice])
         return Consensus(sensitivity, most_sensitive(sensitivity, self.design.sensitive), grouping)

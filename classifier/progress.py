@@ -1,5 +1,6 @@
 """Progress through nested work. The caller's callback may raise, which cancels the run."""
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -17,12 +18,19 @@ class Listener:
     ) -> None:
         self.progress, self.loss = progress, loss
         self._message, self._told_at, self._fraction = "", 0.0, 0.0
+        self._loss_message, self._loss_at = "", 0.0
 
     def tell(self, fraction: float, message: str) -> None:
         now = time.monotonic()
         if self.progress and (message != self._message or now - self._told_at >= _QUIET_S):
             self._message, self._told_at, self._fraction = message, now, min(1.0, max(self._fraction, fraction))
             self.progress(self._fraction, message)
+
+    def tell_loss(self, message: str, curve: Sequence[float]) -> None:
+        now = time.monotonic()
+        if self.loss and (message != self._loss_message or now - self._loss_at >= _QUIET_S):
+            self._loss_message, self._loss_at = message, now
+            self.loss(message, [float(value) for value in curve if math.isfinite(value)])
 
 
 @dataclass(frozen=True)
@@ -52,5 +60,4 @@ class Progress:
 
     def losses(self, curve: Sequence[float]) -> None:
         """Show the training loss so far of the fit in hand."""
-        if self.listener.loss:
-            self.listener.loss(self.message, [float(value) for value in curve])
+        self.listener.tell_loss(self.message, curve)

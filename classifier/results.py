@@ -1,6 +1,5 @@
 """One protocol's result, as the report holds it."""
 
-from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,8 +7,8 @@ from numpy.typing import NDArray
 
 from classifier.alarms import NO_DELAYS, false_alarms_per_hour, onset_delays
 from classifier.folds import Fold
-from classifier.metrics import interval, scores
-from classifier.people import Person
+from classifier.groups import Groups
+from classifier.metrics import scores
 from classifier.personalisation import explain
 from classifier.progress import Progress
 from classifier.protocols import Protocol
@@ -34,43 +33,27 @@ def result_of(protocol: Protocol, trial: Trial, progress: Progress) -> Json:
     study = protocol.study
     states, people = list(study.learnt.names), study.people
     learning, timing, comparing = progress.parts([1, 1, 1])
-    tested, learnt = confusions(trial.tested), confusions(learning_answers(trial, learning))
-    scored = np.flatnonzero(tested.any(axis=(1, 2))).tolist()
-
-    def scores_of(members: Sequence[int]) -> Json:
-        own = list(members)
-        return scores(tested[own].sum(axis=0), states) | {"learning": scores(learnt[own].sum(axis=0), states)}
-
-    def group(members: Sequence[int]) -> Json:
-        names = [people[index].name for index in members if index in scored]
-        return scores_of(members) | {
-            "participants": names,
-            "interval": interval(tested[[m for m in members if m in scored]], study.settings.seed),
-        }
-
+    groups = Groups(study, trial.tested, learning_answers(trial, learning))
     details = _details(protocol, trial, comparing)
-    cohorts = dict.fromkeys(people[index].cohort for index in scored)
-    result = scores_of(range(len(people))) | {
+    cohort = {person.name: person.cohort for person in people}
+    result = groups.scores(range(len(groups.drives))) | {
         "states": states,
         "chance": trial.chance,
         "shuffles": len(trial.shuffled),
         "chance_range": [min(trial.shuffled), max(trial.shuffled)] if trial.shuffled else None,
         "time_only": time_only(trial.folds, timing),
-        "interval": interval(tested[scored], study.settings.seed),
+        "interval": groups.interval(range(len(groups.drives))),
         "meaning": protocol.meaning,
         "folds": len(trial.folds),
         "loss_curve": _loss_curve(trial),
         "searched": _searched(trial),
-        "cohorts": {name: group([at for at, person in enumerate(people) if person.cohort == name]) for name in cohorts},
-        "attributes": {
-            name: {value: group(members) for value, members in values.items()}
-            for name, values in _by_attribute(people, scored).items()
-        },
-        "participants": {people[index].name: scores_of([index]) | details[index] for index in scored},
+        "cohorts": groups.by(lambda drive: cohort[drive.participant], with_interval=True),
+        "attributes": groups.by_attribute(),
+        "participants": {name: groups.scores(own) | details[name] for name, own in groups.of_participants().items()},
         "left_out": [
             {"participant": person.name, "reason": protocol.why_unscored(trial.folds[0].labelled, index)}
             for index, person in enumerate(people)
-            if index not in scored
+            if person.name not in details
         ],
     }
     return result | {"notes": protocol.notes() + _warnings(protocol, trial, result)}
@@ -115,18 +98,20 @@ def personalisation_of(fold: Fold, person: int) -> Json:
     return {"measures": [names[index] for index in chosen], "measures_why": why, "grouping": grouping}
 
 
-def _details(protocol: Protocol, trial: Trial, progress: Progress) -> dict[int, Json]:
+def _details(protocol: Protocol, trial: Trial, progress: Progress) -> dict[str, Json]:
     """What a supervisor reviews for each scored person, beside their scores."""
-    study, details, delays = protocol.study, dict[int, Json](), dict[int, Json]()
+    study, details, delays = protocol.study, dict[str, Json](), dict[int, Json]()
     alarms = {} if protocol.name == "published" else false_alarms_per_hour(trial.tested)
     compared = _compared(trial, progress) if protocol.name == "personal" else {}
     for fold, fit, part in zip(trial.folds, trial.fits, progress.parts([1] * len(trial.folds)), strict=True):
         if protocol.name == "unseen":
             delays |= onset_delays(fold, fit, part)
-        for index in set(fold.labelled.samples.person[fold.test].tolist()) - set(details):
+        for index in np.unique(fold.labelled.samples.person[fold.test]).tolist():
             person = study.people[index]
+            if person.name in details:
+                continue
             labelled_s = sum(piece.end_s - piece.start_s for piece in person.stretches)
-            details[index] = {
+            details[person.name] = {
                 "cohort": person.cohort,
                 **personalisation_of(fold, index),
                 "usable_fraction": min(1.0, sum(map(person.usable_s, person.stretches)) / labelled_s),
@@ -145,21 +130,6 @@ def _compared(trial: Trial, progress: Progress) -> dict[str, NDArray[np.int64]]:
     if fit.design.learner == "network":
         return {"pooled": confusions(trial.tested), "fine_tuned": confusions([answer_tuned(fold, fit, progress)])}
     return {}
-
-
-def _by_attribute(people: Sequence[Person], scored: Sequence[int]) -> dict[str, dict[str, list[int]]]:
-    """The participants who have each value, of the attributes that never differ between one person's drives."""
-    groups: dict[str, dict[str, list[int]]] = {}
-    varying = set()
-    for index in scored:
-        drives: list[Mapping[str, str]] = [track.drive.attributes for track in people[index].tracks]
-        for name in dict.fromkeys(name for attributes in drives for name in attributes):
-            values = {attributes.get(name, "") for attributes in drives} - {""}
-            if len(values) > 1:
-                varying.add(name)
-            elif values:
-                groups.setdefault(name, {}).setdefault(values.pop(), []).append(index)
-    return {name: dict(sorted(values.items())) for name, values in groups.items() if name not in varying}
 
 
 def _loss_curve(trial: Trial) -> list[float]:

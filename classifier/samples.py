@@ -48,6 +48,6 @@ class Samples:
         return np.concatenate([self.track_of(run[0]).values(self.spans[run], self.floor_s[run]) for run in runs])
 
 
-def block(track: int, spans: Floats, floor_s: float = -np.inf) -> Floats:
+def block(track: int, spans: Floats, floor_s: Floats | float = -np.inf) -> Floats:
     """Rows for :meth:`Samples.of`."""
     return np.c_[np.full(len(spans), track), spans, np.full(len(spans), floor_s)]

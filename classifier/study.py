@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from analysis.schemes import SCHEMES, Scheme
+from analysis.statistics.normalisation import middle_state
 from classifier.design import Design
 from classifier.drives import LabelledDrive
 from classifier.people import Person, gather
@@ -46,9 +47,8 @@ class Study:
 
     @property
     def middle(self) -> int:
-        """The class that the "middle" normalisation divides by. Two states have no middle, so it is the baseline."""
-        names = self.learnt.names
-        return len(names) // 2 if len(names) > 2 else names.index(self.learnt.baseline)
+        """The class that the "middle" normalisation divides by."""
+        return middle_state(self.learnt)
 
     @cached_property
     def direction(self) -> Floats:

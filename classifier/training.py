@@ -16,21 +16,23 @@ from classifier.protocols.personal import windows_of
 from classifier.study import Study
 
 
-def train_model(study: Study, progress: Progress) -> Model | None:
+def everyone(study: Study) -> Fold:
+    """A fold that trains on every window, with every label known."""
+    sides = [[(piece, False) for piece in person.pieces] for person in study.people]
+    return _all_of(windows_of(study, "personal", sides)[0])
+
+
+def train_model(own: Fold, progress: Progress) -> Model | None:
     """A fit for strangers, as ``unseen`` makes them, and where it would differ one for the known participants.
 
-    None where fewer than two states have windows.
+    ``own`` comes from :func:`everyone`. None where fewer than two states have windows.
     """
-    design = study.design
-    everything, _ = windows_of(
-        study, "personal", [[(piece, False) for piece in person.pieces] for person in study.people]
-    )
+    study, design = own.labelled.study, own.labelled.design
     # Where the baseline takes up all of its state, only the baseline's own windows can teach that state.
-    candidates = [_all_of(Unseen(study).labelled()), _all_of(replace(everything, protocol="unseen"))]
+    candidates = [_all_of(Unseen(study).labelled()), _all_of(replace(own.labelled, protocol="unseen"))]
     general = max(candidates, key=_class_count)
     if _class_count(general) < 2:
         return None
-    own = _all_of(everything)
     differs = bool(design.sensitive or design.fine_tune or general.labelled.design != design) and _class_count(own) > 1
     first, second, third = progress.parts([1, differs, design.fine_tune])
     (fit,) = fit_folds([general], general.labelled.design, first)

@@ -15,7 +15,7 @@ from classifier.protocols import Protocol
 from classifier.study import UnsupportedError
 from classifier.tracks import Floats, Indices
 
-# Shuffles are trained together with the true states until they hold this many training windows.
+# Shuffles are trained together with the true states until they hold this many windows.
 _WINDOWS_AT_ONCE = 500_000
 _TIME_ONLY = Design(inputs="time", hidden=5, iterations=40, decay=1e-3, class_weights=True)
 
@@ -100,13 +100,16 @@ def time_only(folds: Sequence[Fold], progress: Progress) -> float | None:
     return balanced_accuracy(confusions(tested).sum(axis=0))
 
 
-def confusions(answers: Sequence[Answers]) -> NDArray[np.int64]:
-    """Shape (participants, actual, predicted), summed over the folds."""
+def confusions(answers: Sequence[Answers], *, by_drive: bool = False) -> NDArray[np.int64]:
+    """Shape (participants, actual, predicted), summed over the folds. ``by_drive`` counts each one's drives in turn."""
     study = answers[0].fold.labelled.study
     classes = len(study.learnt.states)
-    counts = np.zeros((len(study.people), classes, classes), np.int64)
+    first = np.cumsum([0, *(len(person.tracks) if by_drive else 1 for person in study.people)])
+    counts = np.zeros((first[-1], classes, classes), np.int64)
     for each in answers:
-        np.add.at(counts, (each.fold.labelled.samples.person[each.rows], each.actual, each.predicted), 1)
+        samples = each.fold.labelled.samples
+        whose = first[samples.person[each.rows]] + by_drive * samples.track[each.rows]
+        np.add.at(counts, (whose, each.actual, each.predicted), 1)
     return counts
 
 
@@ -123,7 +126,8 @@ def _batches(protocol: Protocol, rounds: int, progress: Progress) -> Iterator[tu
         progress((shuffle - len(batch)) / rounds)
         try:
             batch.append(protocol.folds(shuffle))
-            windows += sum(min(len(fold.train), design.max_windows) + len(fold.test) for fold in batch[-1])
+            windows += len(batch[-1][0].labelled.samples)
+            windows += sum(min(len(fold.train), design.max_windows) for fold in batch[-1])
         except UnsupportedError:
             if not shuffle:
                 raise

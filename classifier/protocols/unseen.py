@@ -106,7 +106,9 @@ class Unseen(Protocol):
         blocks, pieces = [], []
         for person in self.study.people:
             found = [_counting(person, track) for track in range(len(person.tracks))]
-            blocks.append(np.vstack([block(track, spans) for track, (spans, _) in enumerate(found)]))
+            blocks.append(
+                np.vstack([block(at, spans, person.floors_s(at, spans)) for at, (spans, _) in enumerate(found)])
+            )
             pieces.append(np.concatenate([own for _, own in found]))
         return Samples.of(self.study.people, blocks), pieces
 

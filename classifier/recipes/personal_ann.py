@@ -6,7 +6,7 @@ from classifier.recipe import NETWORK_OPTIONS, WINDOW_OPTIONS, Paper, Recipe
 RECIPE = Recipe(
     name="personal-ann",
     title="Personal network",
-    summary="A small network on the six measures relative to each driver's baseline, and on their most sensitive two.",
+    summary="A small network on the six measures and their last five minutes, relative to each driver's baseline.",
     source="Wakemark, after Tjolleng 2021",
     published="",
     design=Design(
@@ -14,6 +14,7 @@ RECIPE = Recipe(
         logarithm=True,
         sensitive=2,
         keep_all=True,
+        context_s=(120.0, 300.0),
         class_weights=True,
         iterations=40,
         decay=0.02,
