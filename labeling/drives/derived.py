@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.corrections import Corrections
 from analysis.streams import Beats
 from labeling.drives.models import Stream
 from labeling.jobs.kinds import fingerprint
@@ -20,7 +21,8 @@ def frame_times(stream: Stream) -> NDArray[np.float64]:
     return times_s
 
 
-def drive_beats(stream: Stream) -> Beats:
+def stream_beats(stream: Stream) -> Beats:
+    """The beats with their corrections, in the stream's own time."""
     with np.load(stream.derived(BEATS)) as stored:
         beats = Beats(
             stored["times_s"],
@@ -29,9 +31,20 @@ def drive_beats(stream: Stream) -> Beats:
             float(stored["end_s"]),
             bool(stored["inverted"]),
         )
-    return beats.on(stream.clock)
+    return corrections_of(stream).apply(beats) if stream.overlay else beats
+
+
+def corrections_of(stream: Stream) -> Corrections:
+    added_s, removed_s, excluded_s = (stream.overlay.get(key, ()) for key in ("added_s", "removed_s", "excluded_s"))
+    return Corrections(tuple(added_s), tuple(removed_s), tuple(map(tuple, excluded_s)))
+
+
+def drive_beats(stream: Stream) -> Beats:
+    """The beats with their corrections, on the drive's clock."""
+    return stream_beats(stream).on(stream.clock)
 
 
 def beats_fingerprint(stream: Stream) -> str:
     """Differs whenever :func:`drive_beats`, or the intervals kept from them, could."""
-    return fingerprint(stream.fingerprint, float(stream.offset_s), float(stream.drift_ppm), stream.outlier_share)
+    clock = float(stream.offset_s), float(stream.drift_ppm)
+    return fingerprint(stream.fingerprint, clock, float(stream.outlier_share), stream.overlay)

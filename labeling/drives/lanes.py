@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.clock import Clock
 from analysis.intervals import clean_intervals
 from labeling.drives import derived
 from labeling.drives.models import Stream
@@ -35,19 +36,25 @@ def heart_lanes(stream: Stream, start_s: float, end_s: float, points: int) -> di
 
 
 def _ecg(stream: Stream, start_s: float, end_s: float, points: int) -> dict[str, Any] | None:
-    """The lowest and highest sample of each step; the two are the same once zoomed in to single samples."""
     rate_hz = stream.facts.get("trace_rate_hz")
     if rate_hz is None:
         return None
     trace = np.load(stream.derived(derived.TRACE), mmap_mode="r")
-    first = min(len(trace), max(0, math.floor(stream.clock.to_stream(start_s) * rate_hz)))
-    last = min(len(trace), max(first, math.ceil(stream.clock.to_stream(end_s) * rate_hz) + 1))
+    return envelope(trace, rate_hz, stream.clock, start_s, end_s, points)
+
+
+def envelope(
+    trace: NDArray[np.float32], rate_hz: float, clock: Clock, start_s: float, end_s: float, points: int
+) -> dict[str, Any]:
+    """The lowest and highest sample of each step; the two are the same once zoomed in to single samples."""
+    first = min(len(trace), max(0, math.floor(clock.to_stream(start_s) * rate_hz)))
+    last = min(len(trace), max(first, math.ceil(clock.to_stream(end_s) * rate_hz) + 1))
     step = max(1, math.ceil((last - first) / points))
     edges = np.arange(0, last - first, step)
     part = trace[first:last]
     return {
-        "start_s": stream.clock.to_drive((first + (step - 1) / 2) / rate_hz),
-        "step_s": step / rate_hz * stream.clock.scale,
+        "start_s": clock.to_drive((first + (step - 1) / 2) / rate_hz),
+        "step_s": step / rate_hz * clock.scale,
         "low": _short(np.fmin.reduceat(part, edges)),
         "high": _short(np.fmax.reduceat(part, edges)),
     }

@@ -11,6 +11,7 @@ from labeling.studies.models import Participant, Study
 
 # Raise this when processing changes its results or its files: every stream then goes stale and is done again.
 PROCESSING_VERSION = 1
+MOST_VIEWS = 4
 
 
 class Drive(models.Model):
@@ -49,6 +50,15 @@ class Drive(models.Model):
         return next((stream for stream in self.current_streams if stream.kind == StreamKind.SIGNAL), None)
 
     @property
+    def reference(self) -> "Stream | None":
+        return next((stream for stream in self.current_streams if stream.kind == StreamKind.REFERENCE), None)
+
+    @property
+    def alignable(self) -> list["Stream"]:
+        """The signal and the further camera views."""
+        return [stream for stream in self.current_streams if stream.alignable]
+
+    @property
     def duration_s(self) -> float | None:
         """Where the main video ends, or without one the signal; unknown until that stream has been processed."""
         main = self.video or self.signal
@@ -58,6 +68,8 @@ class Drive(models.Model):
 class StreamKind(models.TextChoices):
     VIDEO = "video"
     SIGNAL = "signal"
+    # A second recorder that is already on the drive's clock and shares a channel with the signal.
+    REFERENCE = "reference"
 
 
 class Stream(models.Model):
@@ -77,6 +89,7 @@ class Stream(models.Model):
     outlier_share = models.FloatField(default=0.3)
     offset_s = models.FloatField(default=0, help_text="The drive time at which this stream starts.")
     drift_ppm = models.FloatField(default=0)
+    overlay = models.JSONField(default=dict, help_text="What the standing corrections add up to, in stream time.")
 
     build = models.UUIDField(null=True)
     built_from = models.CharField(max_length=64, blank=True)
@@ -92,6 +105,16 @@ class Stream(models.Model):
 
     def __str__(self) -> str:
         return ", ".join(file["name"] for file in self.files)
+
+    @property
+    def title(self) -> str:
+        if self.kind == StreamKind.VIDEO:
+            return f"Camera {self.view + 1}" if self.view else "Video"
+        return "ECG" if self.kind == StreamKind.SIGNAL else "Second recorder"
+
+    @property
+    def alignable(self) -> bool:
+        return self.kind == StreamKind.SIGNAL or self.view > 0
 
     @property
     def clock(self) -> Clock:
@@ -118,13 +141,112 @@ class Stream(models.Model):
         return fingerprint(PROCESSING_VERSION, self.files, self.channel, self.rate_hz, self.inverted)
 
     @property
+    def processed(self) -> bool:
+        """Whether ``facts`` are those of today's settings."""
+        return self.built_from == self.fingerprint
+
+    @property
+    def readable(self) -> bool:
+        """Processed, and with a length, though perhaps without beats."""
+        return self.processed and "duration_s" in self.facts
+
+    @property
     def ready(self) -> bool:
-        """Processed with today's settings, and with frames or beats to show for it."""
-        return self.built_from == self.fingerprint and bool(self.facts.get("frames") or self.facts.get("beats"))
+        """Processed, and with frames, beats or a reference's channel to show for it."""
+        if self.kind == StreamKind.REFERENCE:
+            return self.readable
+        return self.processed and bool(self.facts.get("frames") or self.facts.get("beats"))
+
+    @property
+    def start_s(self) -> float:
+        """A list of beats may begin later than its own zero."""
+        return float(self.clock.to_drive(self.facts.get("end_s", 0.0) - self.facts.get("duration_s", 0.0)))
 
     @property
     def end_s(self) -> float | None:
         return float(self.clock.to_drive(self.facts["end_s"])) if "end_s" in self.facts else None
+
+
+class Action(models.TextChoices):
+    ADD = "add"
+    MOVE = "move"
+    DELETE = "delete"
+    EXCLUDE = "exclude"
+
+
+class Correction(models.Model):
+    """One edit of a signal's beats, in stream time. Undoing it keeps the row."""
+
+    stream = models.ForeignKey(Stream, models.CASCADE, related_name="corrections")
+    action = models.CharField(max_length=20, choices=Action)
+    time_s = models.FloatField()
+    to_s = models.FloatField(null=True, help_text="Where a moved beat goes, or an excluded stretch ends.")
+    channel = models.CharField(max_length=200, blank=True)
+    rate_hz = models.FloatField(null=True, help_text="As the channel was read then; another rate rescales the times.")
+    author = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+    undone_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    undone_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ("id",)
+
+    def __str__(self) -> str:
+        return f"{self.action} at {self.time_s:.3f} s"
+
+
+class Method(models.TextChoices):
+    GIVEN = "given", "typed or imported"
+    START_TIMES = "start_times", "by the files' start times"
+    EVENTS = "events", "by matching events"
+    SYNC_LIGHT = "sync_light", "by a sync light"
+    SHARED_CHANNEL = "shared_channel", "by a shared channel"
+
+
+class Standing(models.TextChoices):
+    OPEN = "open"
+    CONFIRMED = "confirmed"
+    SUPERSEDED = "superseded"
+    DISMISSED = "dismissed"
+
+
+class Alignment(models.Model):
+    """A way to put a stream on the drive's clock. It is open, and changes nothing, until someone confirms it."""
+
+    stream = models.ForeignKey(Stream, models.CASCADE, related_name="alignments")
+    method = models.CharField(max_length=20, choices=Method)
+    inputs = models.JSONField(default=dict)
+    standing = models.CharField(max_length=20, choices=Standing, default=Standing.OPEN)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    offset_s = models.FloatField(null=True, help_text="As found; null until a worker has found it.")
+    drift_ppm = models.FloatField(null=True)
+    confidence = models.FloatField(null=True, help_text="Ranks results from 0 to 1; it is no probability.")
+    residual_s = models.FloatField(null=True, help_text="How far the evidence lies from the clock.")
+    note = models.TextField(blank=True)
+    evidence = models.JSONField(default=dict, help_text="What the overlay draws.")
+
+    confirmed_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    confirmed_at = models.DateTimeField(null=True)
+    nudge_s = models.FloatField(default=0, help_text="What was added to the offset found.")
+    nudge_ppm = models.FloatField(default=0)
+
+    class Meta:
+        ordering = ("id",)
+        constraints = (
+            models.UniqueConstraint(
+                fields=("stream", "standing"),
+                condition=models.Q(standing__in=("open", "confirmed")),
+                name="one_open_and_one_confirmed_alignment",
+            ),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.stream} {self.get_method_display()}"
+
+    @property
+    def clock(self) -> Clock | None:
+        return None if self.offset_s is None else Clock(self.offset_s, self.drift_ppm or 0.0)
 
 
 class Upload(models.Model):

@@ -2,36 +2,45 @@ from typing import Any
 
 from rest_framework import serializers
 
-from labeling.drives.models import Drive, Stream, StreamKind
+from labeling.drives.models import MOST_VIEWS, Drive, Stream, StreamKind
 from labeling.studies.rest import FiniteFloat
 
 LONGEST_S = 7 * 86400
 STREAM_SETTINGS = ("channel", "rate_hz", "inverted", "outlier_share", "offset_s", "drift_ppm")
 
 
+def seconds(**options: Any) -> FiniteFloat:
+    return FiniteFloat(min_value=-LONGEST_S, max_value=LONGEST_S, **options)
+
+
+def drift() -> FiniteFloat:
+    return FiniteFloat(min_value=-50_000, max_value=50_000, required=False)
+
+
 class StreamSerializer(serializers.ModelSerializer[Stream]):
     rate_hz = FiniteFloat(min_value=1, max_value=100_000, required=False, allow_null=True)
     outlier_share = FiniteFloat(min_value=0.05, max_value=1, required=False)
-    offset_s = FiniteFloat(
-        min_value=-LONGEST_S, max_value=LONGEST_S, required=False, help_text="The drive time at which it starts."
-    )
-    drift_ppm = FiniteFloat(min_value=-50_000, max_value=50_000, required=False)
+    offset_s = seconds(required=False, help_text="The drive time at which it starts. Giving it confirms the alignment.")
+    drift_ppm = drift()
+    title = serializers.CharField(read_only=True)
     ready = serializers.BooleanField(read_only=True)
 
     class Meta:
         model = Stream
-        fields: tuple[str, ...] = ("id", "drive", "kind", "view", "files", *STREAM_SETTINGS, "ready", "facts")
+        fields: tuple[str, ...] = ("id", "drive", "kind", "view", "title", "files", *STREAM_SETTINGS, "ready", "facts")
         read_only_fields = ("drive", "kind", "view", "files", "facts")
 
 
 class NewStreamSerializer(StreamSerializer):
     kind = serializers.ChoiceField(StreamKind.choices)
+    view = serializers.IntegerField(min_value=0, max_value=MOST_VIEWS - 1, default=0, help_text="0 is the main video.")
     uploads = serializers.ListField(
         child=serializers.UUIDField(), allow_empty=False, max_length=200, help_text="Finished uploads, in order."
     )
 
     class Meta(StreamSerializer.Meta):
-        fields = ("kind", "uploads", *STREAM_SETTINGS)
+        fields = ("kind", "view", "uploads", *STREAM_SETTINGS)
+        validators = ()
 
 
 class DriveSerializer(serializers.ModelSerializer[Drive]):

@@ -6,6 +6,7 @@ import shutil
 from collections.abc import Callable, Sequence
 from datetime import timedelta
 from functools import partial
+from pathlib import Path
 from uuid import UUID
 
 from django.conf import settings
@@ -14,13 +15,15 @@ from django.db import transaction
 from django.utils import timezone
 from filelock import FileLock
 
+from analysis import limits
 from analysis.errors import InputError
-from analysis.limits import MAX_VIDEO_BYTES
-from labeling.drives.models import Upload
+from analysis.video.formats import SUFFIXES as VIDEO_SUFFIXES
+from labeling.drives.models import StreamKind, Upload
 from labeling.drives.storage import Source, plain_name, sha256_of
 from labeling.studies.models import Study
 
-MAX_BYTES = MAX_VIDEO_BYTES
+MAX_BYTES = limits.MAX_VIDEO_BYTES
+LOADED_WHOLE = (".xdf", ".mat")
 CHECKSUMS = ("sha256", "sha1", "md5")
 KEPT_FOR = timedelta(days=7)
 BLOCK_BYTES = 1 << 20
@@ -38,12 +41,24 @@ class ChecksumError(InputError):
     pass
 
 
-def begin(*, study: Study, user: User, name: str, length: int, sha256: str = "") -> Upload:
+def check_size(name: str, length: int, kind: str = "") -> None:
+    """Without a ``kind`` of stream, the name tells a video from anything else."""
+    suffix = Path(name).suffix.lower()
+    if kind == StreamKind.VIDEO or (not kind and suffix in VIDEO_SUFFIXES):
+        limit = limits.MAX_VIDEO_BYTES
+    else:
+        limit = limits.MAX_LOADED_BYTES if suffix in LOADED_WHOLE else limits.MAX_SIGNAL_BYTES
+    try:
+        limits.check_size(name, length, limit)
+    except InputError as error:
+        raise TooLargeError(str(error)) from None
+
+
+def begin(*, study: Study, user: User, name: str, length: int, sha256: str = "", kind: str = "") -> Upload:
     name = plain_name(name)
     if length == 0:
         raise InputError(f"{name}: the file is empty. Export or copy it again.")
-    if length > MAX_BYTES:
-        raise TooLargeError(f"{name}: a file may have at most {MAX_BYTES / 1e9:.0f} GB. Split or compress it.")
+    check_size(name, length, kind)
     if length > shutil.disk_usage(settings.MEDIA_ROOT).free:
         raise TooLargeError(f"{name}: the server's disk has no room for this file. Free some space there.")
     upload = Upload(study=study, user=user, name=name, length=length, expected_sha256=sha256.lower())

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from labeling.drives.alignment.status import Statuses, holding, study_statuses
 from labeling.drives.jobs import processing_jobs
 from labeling.drives.models import Drive, Stream
 from labeling.jobs.models import Job
@@ -34,24 +35,24 @@ class Place:
 def places(study: Study, training: TrainingProgress) -> list[Place]:
     drives = list(study.drives.select_related("participant__cohort").prefetch_related("streams"))
     jobs = processing_jobs([stream for drive in drives for stream in drive.current_streams])
+    alignments = study_statuses(study)
     ratings, truths = rating_progress(study), current_truths(study)
     return [
-        _before_labels(drive, jobs)
+        _before_labels(drive, jobs, alignments)
         or _before_truth(drive, ratings.get(drive.pk), labelled=drive.pk in truths)
         or _after_truth(drive, training)
         for drive in drives
     ]
 
 
-def _before_labels(drive: Drive, jobs: dict[int, Job]) -> Place | None:
+def _before_labels(drive: Drive, jobs: dict[int, Job], alignments: Statuses) -> Place | None:
     if drive.signal is None:
         return Place(drive, "upload", "Needs an ECG or beats file.")
-    if waiting := [stream for stream in drive.current_streams if not stream.ready]:
+    if waiting := [stream for stream in (drive.signal, *drive.videos) if not stream.ready]:
         stream = min(waiting, key=lambda stream: _is_busy(stream, jobs))
         return Place(drive, "upload", stream.kind.capitalize(), jobs.get(stream.pk))
-    end_s = drive.signal.end_s or 0
-    if end_s <= 0 or (drive.video and drive.signal.offset_s >= (drive.video.end_s or 0)):
-        return Place(drive, "align", "The signal lies wholly outside the drive. Check its offset.")
+    if unaligned := holding(drive, alignments):
+        return Place(drive, "align", unaligned)
     return None
 
 

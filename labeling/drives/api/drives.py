@@ -12,7 +12,7 @@ from analysis.errors import InputError
 from labeling.drives import services, uploads
 from labeling.drives.models import Drive, Stream
 from labeling.drives.serializers import DriveSerializer, NewStreamSerializer, StreamSerializer
-from labeling.studies.access import RESEARCHERS, REVIEWERS, Roles, find
+from labeling.studies.access import RESEARCHERS, REVIEWERS, Roles, find, user_of
 from labeling.studies.models import Study
 from labeling.studies.rest import validated
 
@@ -58,11 +58,12 @@ class OneDrive(APIView):
 class Streams(APIView):
     @extend_schema(request=NewStreamSerializer, responses={201: StreamSerializer})
     def post(self, request: Request, pk: int) -> Response:
-        """Make uploaded files the drive's video or signal, in place of any that it had, and queue their processing."""
+        """Make uploaded files a camera view, the signal or the reference, in place of any before, and process them."""
         drive = find(Drive, request, RESEARCHERS, pk)
         data = validated(NewStreamSerializer, request)
         files = uploads.finished(study=drive.study, ids=data.pop("uploads"))
-        stream = services.add_stream(drive=drive, sources=[uploads.as_source(file) for file in files], **data)
+        sources = [uploads.as_source(file) for file in files]
+        stream = services.add_stream(drive=drive, sources=sources, user=user_of(request), **data)
         for file in files:
             uploads.discard(upload=file)
         return Response(StreamSerializer(stream).data, status=201)
@@ -77,7 +78,7 @@ class OneStream(APIView):
     def patch(self, request: Request, pk: int) -> Response:
         """Change the offset, or how the file is read. Marks stay where they are."""
         stream = find_stream(request, RESEARCHERS, pk)
-        services.change_stream(stream=stream, **validated(StreamSerializer, request, True))
+        services.change_stream(stream=stream, user=user_of(request), **validated(StreamSerializer, request, True))
         return Response(StreamSerializer(stream).data)
 
     def delete(self, request: Request, pk: int) -> Response:

@@ -70,7 +70,7 @@ class Uploads(TusView):
         request=None,
         parameters=[
             _header("Upload-Length", "The file's size in bytes."),
-            _header("Upload-Metadata", "`filename` and optionally `sha256` (hexadecimal), with values in Base64."),
+            _header("Upload-Metadata", "`filename`, and optionally the stream's `kind` and `sha256` (hex), in Base64."),
         ],
         responses={201: UploadSerializer},
     )
@@ -84,7 +84,8 @@ class Uploads(TusView):
         if not re.fullmatch(r"|[0-9a-fA-F]{64}", sha256 := metadata.get("sha256", "")):
             raise InputError("The 'sha256' in Upload-Metadata must be 64 hexadecimal digits.")
         length = _count(request, "Upload-Length")
-        upload = uploads.begin(study=study, user=user_of(request), name=name, length=length, sha256=sha256)
+        kind = metadata.get("kind", "")
+        upload = uploads.begin(study=study, user=user_of(request), name=name, length=length, sha256=sha256, kind=kind)
         location = request.build_absolute_uri(reverse("api:upload", args=[upload.pk]))
         return Response(UploadSerializer(upload).data, status=201, headers={"Location": location})
 
