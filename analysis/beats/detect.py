@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from analysis import spans
 from analysis.beats import quality
 from analysis.beats.candidates import find_candidates, qrs_band
-from analysis.filters import excerpts
 from analysis.beats.peaks import Complexes
 from analysis.beats.rhythm import choose_beats
 from analysis.beats.trace import dropouts, working_trace
+from analysis.filters import excerpts
 from analysis.intervals import clean_intervals
 from analysis.streams import Beats
 

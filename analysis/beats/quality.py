@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.beats.candidates import Candidates
-from analysis.filters import Samples, excerpts, running_quantile, runs
 from analysis.beats.rhythm import Floats, usual_interval_s
+from analysis.filters import Samples, excerpts, running_quantile, runs
 from analysis.intervals import LONGEST_IBI_MS
 from analysis.spans import Spans
 
