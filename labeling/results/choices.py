@@ -7,10 +7,15 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from analysis.errors import InputError
+from analysis.schemes import SCHEMES
 from classifier.settings import Settings
 from labeling.results.models import Override, Review, Run, Verdict
 from labeling.studies.models import Participant, Study
 from labeling.studies.services import note_change
+
+
+def has_tasks(study: Study) -> bool:
+    return study.scheme.for_training().names == SCHEMES["nback"].names
 
 
 def override_of(participant: Participant) -> Override:
@@ -20,6 +25,8 @@ def override_of(participant: Participant) -> Override:
 @transaction.atomic
 def override(*, participant: Participant, measures: Sequence[str], grouping: Sequence[str]) -> Override:
     """Fix a participant's two sensitive measures, or the two n-back tasks to merge. Empty leaves it computed."""
+    if grouping and not has_tasks(participant.study):
+        raise InputError("Only the n-back scheme has tasks to group. Leave the grouping empty.")
     name = participant.name
     checked = Settings(measures={name: measures} if measures else {}, groupings={name: grouping} if grouping else {})
     chosen = {"measures": list(checked.measures.get(name, ())), "grouping": list(checked.groupings.get(name, ()))}

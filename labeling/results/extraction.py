@@ -1,17 +1,19 @@
-"""The workers' side of HRV."""
+"""The workers' side of HRV and its statistics."""
 
 from typing import Any
 
 from analysis.hrv import ALL_MEASURES, MEASURES, by_state, measure
 from analysis.intervals import clean_intervals
 from analysis.onsets import Stretch, stretches
+from analysis.statistics import compare_kss, compare_states
 from analysis.windows import USABLE_SHARE, sliding
 from labeling.drives.derived import drive_beats
 from labeling.drives.models import Drive
 from labeling.jobs.running import Lease
 from labeling.results.hrv import STEP_S, WINDOW_S, hrv_fingerprint
-from labeling.results.inputs import drive_input
-from labeling.results.models import DriveHrv
+from labeling.results.inputs import drive_input, study_inputs
+from labeling.results.models import DriveHrv, Statistics
+from labeling.results.statistics import NORMALISATIONS, StatisticsInputs, drowsy_states
 
 Row = dict[str, Any]
 
@@ -50,3 +52,25 @@ def _six(rows: list[Row]) -> list[Row]:
         return {name: value for name, value in row.items() if name in MEASURES or name not in (*ALL_MEASURES, "counts")}
 
     return [kept(row) | {"notes": kept(row["notes"])} for row in rows]
+
+
+def compute_statistics(lease: Lease) -> None:
+    study = lease.job.study
+    given = StatisticsInputs(study_inputs(study))
+    stored = DriveHrv.objects.filter(drive__study=study).values_list("drive_id", "fingerprint", "states")
+    made = {(drive_id, made_from): states for drive_id, made_from, states in stored}
+    rows: dict[str, list[Row]] = {name: [] for name in given.participants}
+    for each in given.inputs.usable:
+        if (states := made.get((each.drive.pk, hrv_fingerprint(each)))) is None:
+            # The drive has changed meanwhile. The tick asks again once it has been measured.
+            with lease.finishing():
+                return
+        rows.get(each.drive.participant.name, []).extend(states)
+    scheme, results = study.scheme, dict[str, Any]()
+    for done, normalisation in enumerate(NORMALISATIONS):
+        lease.progress(done / len(NORMALISATIONS), "Testing")
+        results[normalisation] = compare_states(rows, scheme, normalisation=normalisation)
+    kss = compare_kss(*given.kss) if drowsy_states(scheme) else None
+    with lease.finishing():
+        found = {"by_normalisation": results, "kss": kss, "excluded": given.excluded}
+        Statistics.objects.update_or_create(study=study, defaults={"fingerprint": given.fingerprint, "results": found})

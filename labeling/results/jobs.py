@@ -9,10 +9,13 @@ from labeling.results import kinds, retraining
 from labeling.results.freshness import remember_fingerprint
 from labeling.results.hrv import hrv_fingerprint
 from labeling.results.inputs import StudyInputs, study_inputs
-from labeling.results.models import DriveHrv, Opinion
+from labeling.results.models import DriveHrv, Opinion, Statistics
 from labeling.results.opinions import opinion_fingerprint
-from labeling.results.runs import current_run, start_waiting_runs
+from labeling.results.runs import current_run, inputs_are_settled, start_waiting_runs
+from labeling.results.statistics import StatisticsInputs
 from labeling.studies.models import Study
+
+Jobs = Mapping[tuple[str, int], Job]
 
 
 @watcher
@@ -22,21 +25,29 @@ def queue_stale_results(study: Study) -> None:
     jobs = {(job.kind, job.target_id): job for job in ours}
     inputs = study_inputs(study)
     remember_fingerprint(inputs)
-    _measure(inputs, jobs)
+    if _measure(inputs, jobs) and inputs.usable and inputs_are_settled(study):
+        _queue_statistics(StatisticsInputs(inputs), jobs)
     start_waiting_runs(study)
     retraining.schedule(inputs)
     _apply_model(inputs, jobs)
 
 
-Jobs = Mapping[tuple[str, int], Job]
-
-
-def _measure(inputs: StudyInputs, jobs: Jobs) -> None:
+def _measure(inputs: StudyInputs, jobs: Jobs) -> bool:
+    """Whether every drive's measures are current."""
     made = dict(DriveHrv.objects.filter(drive__study=inputs.study).values_list("drive_id", "fingerprint"))
-    for given in inputs.drives:
-        drive = given.drive
-        if not given.lacks_beats and made.get(drive.pk) != (wanted := hrv_fingerprint(given)):
-            _ask(kinds.EXTRACT_HRV, drive.pk, inputs.study, f"Measure the HRV of {drive}", wanted, jobs)
+    stale = [
+        each for each in inputs.drives if not each.lacks_beats and made.get(each.drive.pk) != hrv_fingerprint(each)
+    ]
+    for each in stale:
+        title = f"Measure the HRV of {each.drive}"
+        _ask(kinds.EXTRACT_HRV, each.drive.pk, inputs.study, title, hrv_fingerprint(each), jobs)
+    return not stale
+
+
+def _queue_statistics(given: StatisticsInputs, jobs: Jobs) -> None:
+    study = given.inputs.study
+    if not Statistics.objects.filter(study=study, fingerprint=given.fingerprint).exists():
+        _ask(kinds.STATISTICS, study.pk, study, "Work out the statistics", given.fingerprint, jobs)
 
 
 def _apply_model(inputs: StudyInputs, jobs: Jobs) -> None:

@@ -8,6 +8,7 @@ from rest_framework import serializers
 from classifier.settings import PROTOCOLS
 from labeling.results.hrv import LEVELS
 from labeling.results.reviewing import SORT_KEYS
+from labeling.results.statistics import NORMALISATIONS
 
 
 class Query(serializers.Serializer[Any]):
@@ -46,6 +47,10 @@ class WindowsQuery(ProtocolQuery):
     value = _name("Of `attribute`.")
     actual = _name("The labelled state.")
     predicted = _name("The predicted state.")
+
+
+class StatisticsQuery(Query):
+    normalisation = serializers.ChoiceField(list(NORMALISATIONS), default="baseline")
 
 
 class ComparisonQuery(Query):

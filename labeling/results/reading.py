@@ -39,7 +39,7 @@ class Group:
     test: Json | None
 
     def scores(self, learning: bool) -> Json | None:
-        return self.test.get("learning") if self.test and learning else self.test
+        return self.test["learning"] if self.test and learning else self.test
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,9 @@ class Results:
 
     @cached_property
     def drives(self) -> list[RunDrive]:
-        return list(self.run.drives.only("run", "position", "drive", "name", "participant_name"))
+        return list(
+            self.run.drives.only("run", "position", "drive", "name", "participant_name", "cohort", "attributes")
+        )
 
     @cached_property
     def attributes(self) -> list[str]:
@@ -106,18 +108,15 @@ class Results:
     def windows(self, protocol: str | None = None, **query: str) -> Windows:
         """The test windows, narrowed by participant, cohort, attribute with value, actual and predicted state."""
         protocol = self.protocol(protocol)
-        result, windows = self.scored[protocol], read_windows(self.run, protocol, self.drives)
-        groups: list[Json] = []
-        if "participant" in query:
-            groups.append({"participants": [query["participant"]]})
-        if "cohort" in query:
-            groups.append(result["cohorts"].get(query["cohort"], {}))
-        if "attribute" in query:
-            groups.append(result["attributes"].get(query["attribute"], {}).get(query.get("value"), {}))
-        for group in groups:
-            people = set(group.get("participants", ()))
-            theirs = [used.position for used in self.drives if used.participant_name in people]
-            windows = windows.of_drives(group.get("drive_positions", theirs))
+        windows = read_windows(self.run, protocol, self.drives).of_drives(
+            [
+                used.position
+                for used in self.drives
+                if query.get("participant", used.participant_name) == used.participant_name
+                and query.get("cohort", used.cohort) == used.cohort
+                and ("attribute" not in query or used.attributes.get(query["attribute"], "") == query.get("value"))
+            ]
+        )
         for side in ("actual", "predicted"):
             if side in query:
                 if query[side] not in windows.states:

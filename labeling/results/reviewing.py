@@ -4,6 +4,7 @@ from typing import Any
 
 from labeling.results.choices import standing_verdicts
 from labeling.results.models import Verdict
+from labeling.results.rater_agreement import rater_kappas
 from labeling.results.reading import Json, Results
 from labeling.studies.models import Participant
 
@@ -23,7 +24,7 @@ SORT_KEYS = ("participant", "cohort", *METRICS, "flags", "verdict")
 def participant_rows(results: Results, protocol: str, only: Participant | None = None) -> list[Json]:
     """A row for everyone in the run, also those left out. Verdicts and rater agreement are today's."""
     run, result = results.run, results.scored[protocol]
-    verdicts, kappas = standing_verdicts(run.study), dict[int, float]()
+    verdicts, kappas = standing_verdicts(run.study), rater_kappas(run.study)
     reasons = {each["participant"]: each["reason"] for each in result["left_out"]}
     drives = run.drives.filter(participant=only) if only else run.drives.all()
     people = drives.order_by("participant_name").values_list("participant_name", "participant_id", "cohort")

@@ -39,9 +39,8 @@ def current_run(study: Study) -> Run | None:
 
 
 def settings_used(run: Run) -> Settings:
-    """The study's overrides and exclusions as the run found them, under any that it was asked for with."""
-    merged = {field: chosen | run.settings.get(field, {}) for field, chosen in run.choices.items()}
-    return Settings.from_json(run.settings | merged)
+    """With the study's overrides and exclusions as the run found them."""
+    return Settings.from_json(run.settings | run.choices)
 
 
 def queue_run(*, study: Study, settings: Settings, user: User | None, automatic: bool = False) -> Run:
@@ -103,6 +102,8 @@ def start_waiting_runs(study: Study) -> None:
 def _queue(study: Study, settings: Settings, **fields: Any) -> Run:
     if reason := find_recipe(settings.recipe).unsuited(study.scheme):
         raise InputError(reason)
+    if settings.measures or settings.groupings or settings.excluded:
+        raise InputError("Overrides and exclusions belong to the study. Set them on the participant's page.")
     lock(study)
     number = (study.runs.aggregate(last=Max("number"))["last"] or 0) + 1
     run = Run.objects.create(study=study, number=number, settings=settings.to_json(), **fields)

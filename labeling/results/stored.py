@@ -51,11 +51,6 @@ class Windows:
     def of_drives(self, positions: Sequence[int]) -> "Windows":
         return self[np.isin(self.rows["drive"], positions)]
 
-    def confusion(self) -> NDArray[np.int64]:
-        counts = np.zeros((len(self.states),) * 2, np.int64)
-        np.add.at(counts, (self.rows["actual"], self.rows["predicted"]), 1)
-        return counts
-
 
 def as_windows(predictions: Sequence[Mapping[str, Any]], states: Sequence[str], drives: Sequence[RunDrive]) -> Windows:
     position = {(used.participant_name, used.name): used.position for used in drives}

@@ -12,9 +12,12 @@ from django.db.models import Q
 from django.utils import timezone
 
 from analysis.errors import InputError
+from analysis.hrv import by_state
+from analysis.intervals import clean_intervals
 from analysis.onsets import stretches
+from analysis.statistics import compare_states
+from classifier.drives import LabelledDrive
 from classifier.evaluation import evaluate
-from classifier.metrics import scores
 from labeling.drives.storage import new_folder
 from labeling.jobs.running import Lease
 from labeling.results import snapshot, stored
@@ -43,13 +46,12 @@ def train(lease: Lease) -> None:
     report["notes"] += _notes(found)
     with new_folder(run.builds_folder / str(build)) as draft:
         for protocol, predictions in evaluation.predictions.items():
-            result = report["protocols"][protocol]
             windows = stored.as_windows(predictions, report["states"], found)
             np.save(draft / stored.windows_name(protocol), windows.rows)
-            result["attributes"] = _by_drive_attribute(windows, result["attributes"]) | result["attributes"]
-            result["left_out"] += _without_drives(found)
+            report["protocols"][protocol]["left_out"] += _without_drives(found)
         if evaluation.model:
             evaluation.model.save(draft / stored.MODEL)
+    statistics = _statistics(drives, run)
     with lease.finishing():
         Run.objects.filter(pk=run.pk).update(
             finished_at=timezone.now(),
@@ -58,6 +60,7 @@ def train(lease: Lease) -> None:
             software={name: version(name) for name in _SOFTWARE},
             summary=_summary(report),
             report=report,
+            statistics=statistics,
             loss={},
         )
         if evaluation.model:
@@ -121,19 +124,12 @@ def _without_drives(found: Sequence[RunDrive]) -> list[dict[str, str]]:
     return [{"participant": name, "reason": reason} for name, reason in reasons.items()]
 
 
-def _by_drive_attribute(windows: stored.Windows, done: Json) -> Json:
-    """Test scores by the attributes that differ between one person's drives, such as manual or automated driving."""
-    groups: dict[str, dict[str, list[int]]] = {}
-    for position in np.unique(windows.rows["drive"]).tolist():
-        for name, value in windows.drives[position].attributes.items():
-            if value and name not in done:
-                groups.setdefault(name, {}).setdefault(value, []).append(position)
-
-    def group(positions: list[int]) -> Json:
-        people = list(dict.fromkeys(windows.drives[position].participant_name for position in positions))
-        return scores(windows.of_drives(positions).confusion(), windows.states) | {
-            "participants": people,
-            "drive_positions": positions,
-        }
-
-    return {name: {value: group(own) for value, own in sorted(values.items())} for name, values in groups.items()}
+def _statistics(drives: Sequence[LabelledDrive], run: Run) -> Json:
+    """The measures by state of the run's own inputs, for its report."""
+    rows: dict[str, list[Json]] = {}
+    for drive in drives:
+        if drive.participant not in run.choices["excluded"]:
+            intervals = clean_intervals(drive.beats, outlier_share=drive.outlier_share)
+            labelled = stretches(drive.onsets, drive.beats.start_s, drive.beats.end_s)
+            rows.setdefault(drive.participant, []).extend(by_state(intervals, labelled))
+    return compare_states(dict(sorted(rows.items())), run.scheme)

@@ -1,9 +1,10 @@
 from django.urls import path
 
-from labeling.results.api import exports, hrv, opinions, review, runs
+from labeling.results.api import exports, hrv, opinions, review, runs, statistics
 from labeling.results.pages import opinions as opinion_pages
 from labeling.results.pages import participants as participant_pages
 from labeling.results.pages import runs as run_pages
+from labeling.results.pages import statistics as statistics_pages
 
 api = [
     path("drives/<int:pk>/hrv/", hrv.DriveHrvView.as_view(), name="drive-hrv"),
@@ -11,6 +12,13 @@ api = [
     path("participants/<int:pk>/hrv/", hrv.ParticipantHrv.as_view(), name="participant-hrv"),
     path("participants/<int:pk>/hrv.csv", hrv.ParticipantCsv.as_view(), name="participant-hrv-csv"),
     path("studies/<int:pk>/hrv.csv", hrv.StudyCsv.as_view(), name="study-hrv-csv"),
+    path("studies/<int:pk>/statistics/", statistics.StudyStatistics.as_view(), name="statistics"),
+    path("studies/<int:pk>/statistics.csv", statistics.StatisticsCsv.as_view(), name="statistics-csv"),
+    path(
+        "studies/<int:pk>/figures/statistics.<slug:extension>",
+        statistics.StatisticsFigure.as_view(),
+        name="statistics-figure",
+    ),
     path("recipes/", runs.Recipes.as_view(), name="recipes"),
     path("studies/<int:pk>/runs/", runs.Runs.as_view(), name="runs"),
     path("studies/<int:pk>/training/", runs.StudyTraining.as_view(), name="training"),
@@ -39,6 +47,7 @@ pages = [
     path("studies/<int:pk>/runs/", run_pages.runs, name="runs"),
     path("studies/<int:pk>/comparison/", run_pages.comparison, name="comparison"),
     path("studies/<int:pk>/opinions/", opinion_pages.opinions, name="opinions"),
+    path("studies/<int:pk>/statistics/", statistics_pages.statistics, name="statistics"),
     path("runs/<int:pk>/", run_pages.run, name="run"),
     path("runs/<int:pk>/participants/", run_pages.participants, name="run-participants"),
     path("runs/<int:pk>/windows/", run_pages.windows, name="run-windows"),

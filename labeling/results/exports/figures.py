@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from django.http import Http404, HttpResponse
 
 from labeling.results.downloads import download
-from labeling.results.reading import Group, Results
+from labeling.results.reading import Group, Json, Results
 from labeling.studies.models import Study
 
 if TYPE_CHECKING:
@@ -88,6 +88,21 @@ def draw_matrices(figure: "Figure", results: Results, protocol: str, attribute: 
     cut = f", first {len(shown)} of {len(groups)} groups" if len(shown) < len(groups) else ""
     by = f", by {_printable(attribute)}" if attribute else ""
     figure.suptitle(f"Protocol {protocol}, {'learning' if learning else 'test'} set{by}{cut}", fontsize=10)
+
+
+def draw_statistics(figure: "Figure", statistics: Json) -> None:
+    """Each measure's mean and standard error by state, with its Tukey letters."""
+    states = statistics["states"]
+    figure.set_size_inches(3 * (0.9 + 0.65 * len(states)) + 0.5, 4.8)
+    figure.suptitle(f"{statistics['normalisation']}: mean and standard error, with Tukey letters", fontsize=10)
+    for axes, measure in zip(figure.subplots(2, 3).flat, statistics["measures"], strict=True):
+        for at, (state, cell) in enumerate(zip(states, measure["cells"], strict=True)):
+            if cell["mean"] is not None:
+                axes.errorbar(at, cell["mean"], cell["se"], fmt="o", color=state["colour"], ecolor=INK, capsize=3)
+                axes.annotate(cell["letters"], (at, cell["mean"]), (7, -3), textcoords="offset points")
+        axes.set_title(measure["heading"], fontsize=9, loc="left")
+        axes.set_xlim(-0.5, len(states) - 0.5)
+        axes.set_xticks(range(len(states)), [textwrap.fill(state["label"], 12) for state in states], fontsize=8)
 
 
 def _draw_matrix(axes: "Axes", group: Group, labels: list[str], learning: bool) -> None:

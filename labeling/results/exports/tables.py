@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from labeling.results.display import described, settings_of
 from labeling.results.reading import STATE_METRICS, Json, Results
 from labeling.results.reviewing import METRICS, participant_rows
+from labeling.results.statistics_display import tidy
 
 Table = tuple[Sequence[str], Iterable[Sequence[object]]]
 
@@ -72,6 +73,10 @@ def sweep(results: Results) -> Table:
     )
 
 
+def statistics(results: Results) -> Table:
+    return tidy(results.run.statistics or {})
+
+
 def about(results: Results) -> Table:
     run = results.run
     return ("name", "value"), [
@@ -88,7 +93,7 @@ def about(results: Results) -> Table:
 
 
 TABLES: dict[str, Callable[[Results], Table]] = {
-    table.__name__: table for table in (about, scores, confusion, participants, windows, drives, sweep)
+    table.__name__: table for table in (about, scores, confusion, participants, windows, drives, statistics, sweep)
 }
 
 
@@ -100,5 +105,4 @@ def _matrices(results: Results) -> Iterator[tuple[tuple[str, ...], Json]]:
         for grouping, members in groups.items():
             for group, own in sorted(members.items()):
                 yield (protocol, "test", grouping, group), own
-                if "learning" in own:
-                    yield (protocol, "learning", grouping, group), own["learning"]
+                yield (protocol, "learning", grouping, group), own["learning"]

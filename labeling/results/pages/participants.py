@@ -6,9 +6,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from analysis.schemes import SCHEMES
 from classifier.settings import GROUPINGS
-from labeling.results.choices import override_of, standing_verdicts
+from labeling.results.choices import has_tasks, override_of, standing_verdicts
 from labeling.results.display import matrix
 from labeling.results.hrv import measured
 from labeling.results.hrv_display import MEASURE_CHOICES, hrv_table, states_chart
@@ -40,7 +39,7 @@ def participant(request: HttpRequest, pk: int) -> HttpResponse:
         "states_chart": states_chart(scheme, drives),
         "override": override_of(person),
         "measures": MEASURE_CHOICES,
-        "groupings": GROUPINGS if scheme.for_training().names == SCHEMES["nback"].names else (),
+        "groupings": GROUPINGS if has_tasks(study) else (),
         "reviews": person.reviews.values("verdict", "text", "created_at", "user__username", "run__number"),
         "verdict": standing_verdicts(study).get(person.pk),
     }
@@ -62,6 +61,8 @@ def _in_run(run: Run, person: Participant, protocol: str | None) -> dict[str, An
     name = row["participant"]
     own = {each: result["participants"].get(name) for each, result in results.scored.items()}
     context |= {"row": row, "own": own, "result": results.scored[protocol], "models": _models(own)}
+    chosen = {"In the model": results.report["personalisation"].get(name)}
+    context["chosen"] = chosen | {f"Scored under {each}": found for each, found in own.items()}
     if own[protocol]:
         group = Group(name, {"participant": name}, [name], own[protocol])
         context |= {"matrix": matrix(results, protocol, group), "timeline": timeline(results, protocol, name)}

@@ -79,3 +79,8 @@ def state_label(scheme: Scheme, name: str) -> str:
 def spaced(name: str) -> str:
     """A column's name, such as age_group, as words."""
     return name.replace("_", " ")
+
+
+@register.filter
+def p_value(p: float, equals: str = "") -> str:
+    return "< 0.001" if p < 0.001 else f"{equals}{p:.3f}"

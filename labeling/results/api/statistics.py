@@ -1,0 +1,68 @@
+"""How the measures differ between a study's states."""
+
+from functools import partial
+from typing import Any
+
+from django.http import HttpResponse
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from analysis.errors import InputError
+from labeling.results.api.exports import FIGURE_FORMAT
+from labeling.results.downloads import csv_download, file_schema
+from labeling.results.exports import figures
+from labeling.results.inputs import study_inputs
+from labeling.results.queries import StatisticsQuery
+from labeling.results.statistics import StatisticsInputs
+from labeling.results.statistics_display import shown, tidy
+from labeling.studies.access import REVIEWERS, find
+from labeling.studies.models import Study
+from labeling.studies.rest import validated
+
+
+class StatisticsSerializer(serializers.Serializer[Any]):
+    current = serializers.BooleanField(help_text="While false the rest is null: stale statistics are never given.")
+    states = serializers.DictField(allow_null=True, help_text="Means, ANOVA and Tukey letters, and who lacks a state.")
+    kss = serializers.DictField(allow_null=True, help_text="Null in a scheme without drowsiness.")
+    excluded = serializers.DictField(allow_null=True, help_text="The reason, by participant.")
+
+
+def _statistics(request: Request, pk: int) -> tuple[Study, dict[str, Any]]:
+    study = find(Study, request, REVIEWERS, pk)
+    normalisation = validated(StatisticsQuery, request)["normalisation"]
+    found = StatisticsInputs(study_inputs(study)).current()
+    if found is None:
+        return study, {"current": False, "states": None, "kss": None, "excluded": None}
+    return study, {"current": True, "states": found.pop("by_normalisation")[normalisation], **found}
+
+
+def _compared(request: Request, pk: int) -> tuple[Study, dict[str, Any]]:
+    study, found = _statistics(request, pk)
+    if not found["current"] or not found["states"]["states"]:
+        raise InputError("There are no current statistics. The study's Statistics page says what they wait for.")
+    return study, found["states"]
+
+
+class StudyStatistics(APIView):
+    @extend_schema(parameters=[StatisticsQuery], responses=StatisticsSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        return Response(_statistics(request, pk)[1])
+
+
+class StatisticsCsv(APIView):
+    @extend_schema(parameters=[StatisticsQuery], responses=file_schema("csv"))
+    def get(self, request: Request, pk: int) -> HttpResponse:
+        study, compared = _compared(request, pk)
+        return csv_download(f"{study.name} statistics", *tidy(compared))
+
+
+class StatisticsFigure(APIView):
+    @extend_schema(parameters=[FIGURE_FORMAT, StatisticsQuery], responses=file_schema(*figures.FORMATS))
+    def get(self, request: Request, pk: int, extension: str) -> HttpResponse:
+        """Each measure's mean and standard error by state, with Tukey letters."""
+        study, compared = _compared(request, pk)
+        draw = partial(figures.draw_statistics, statistics=shown(compared, study.scheme))
+        return figures.figure_download(draw, f"{study.name} statistics", extension, study)
