@@ -6,6 +6,7 @@ from django.db import transaction
 
 from analysis.errors import InputError
 from analysis.onsets import Onset
+from labeling.drives.derived import frame_times
 from labeling.drives.models import Drive
 from labeling.jobs.services import jobs_for
 from labeling.ratings import media
@@ -24,6 +25,8 @@ def add_example(*, drive: Drive, state: str, start_s: float, length_s: float, ca
         raise InputError("An example is cut from a drive's video. Choose a time within one.")
     checked([Onset(start_s, state)], drive.study.scheme)
     note_change(drive.study_id)
+    times_s = frame_times(video)
+    start_s = float(times_s[times_s <= start_s + 1e-6][-1])
     end_s = min(start_s + length_s, video.facts["duration_s"])
     return video.examples.create(state=state, start_s=start_s, end_s=end_s, caption=caption)
 

@@ -5,10 +5,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from analysis.face import model
 from analysis.onsets import UNRATABLE
 from analysis.schemes import SCHEMES, Scheme
 from labeling.drives.models import Drive
-from labeling.ratings import agreement, guidance, schemes
+from labeling.ratings import agreement, cues, guidance, schemes
 from labeling.ratings.models import Example, Mode, Rules
 from labeling.ratings.pages import PAGE_SIZE
 from labeling.ratings.progress import rating_progress
@@ -42,6 +43,8 @@ def rating(request: HttpRequest, pk: int) -> HttpResponse:
         "rules": rules_of(study),
         "raters": rater_progress(study),
         "page": Paginator(waiting, PAGE_SIZE).get_page(request.GET.get("page")),
+        "has_face_model": cues.face_model() is not None,
+        "face_model_url": model.URL,
         "references": drives.filter(reference__isnull=False),
         "examples": examples.select_related("stream__drive__participant"),
     }

@@ -7,7 +7,9 @@ from django.contrib.auth.models import User
 from analysis.onsets import Onset
 from analysis.schemes import Scheme
 from labeling.drives.models import Drive
-from labeling.ratings import drafts
+from labeling.jobs.services import job_for
+from labeling.ratings import cues, drafts
+from labeling.ratings.jobs import FIND_CUES, SILENCE_VIDEO
 from labeling.ratings.models import COUNTED, Kind, Status
 from labeling.ratings.progress import progress_of
 from labeling.ratings.truth import current_truth
@@ -50,6 +52,9 @@ def drive_ratings(context: template.Context, drive: Drive) -> dict[str, Any]:
         "ratings": [] if only_import else [(rating, watched_fraction(rating, drive.duration_s)) for rating in ratings],
         "mine": next((rating for rating in counted if rating.rater == user), None),
         "others": members.exclude(pk__in=[rating.rater_id for rating in counted if rating.rater_id]),
+        "has_face_model": cues.face_model() is not None,
+        "cues_job": drive.video and job_for(FIND_CUES, drive.video.pk),
+        "silence_job": drive.video and job_for(SILENCE_VIDEO, drive.video.pk),
         "is_reference": hasattr(drive, "reference"),
         "self_reports": drive.self_reports.count(),
     }

@@ -101,6 +101,8 @@ class VideoClock extends Clock {
     };
     video.requestVideoFrameCallback(onFrame);
     video.addEventListener("seeked", () => {
+      // The news of one seek can arrive after the next has begun.
+      if (video.seeking) return;
       if (this.#sought !== this.index && this.#seeking) return this.#seekNow();
       this.#seeking = false;
       delete video.dataset.waiting;

@@ -87,6 +87,8 @@ export function keyName(event) {
 }
 
 function belongsToControl(target, name) {
+  // A dialog that has just closed keeps the focus until the next paint.
+  if (target.closest("dialog")) return false;
   if (target.matches("[type=range], [role=tab]")) return /^(Arrow\w+|Home|End|Escape)$/.test(name);
   if (target.matches("button, a, summary, [type=checkbox]")) return ["Space", "Enter", "Escape"].includes(name);
   return target.matches("input, select, textarea");

@@ -24,6 +24,7 @@ function pictureControls(player) {
   // `x` and `y` are the point of the picture, from 0 to 1, that lies in the middle.
   const plain = { zoom: 1, x: 0.5, y: 0.5, brightness: 1, contrast: 1 };
   const view = { ...plain };
+  let closeUp;
   const times = (value) => `${value.toFixed(1)}×`;
   const percent = (value) => `${Math.round(value * 100)}%`;
   const sliders = Object.entries({
@@ -59,9 +60,13 @@ function pictureControls(player) {
   }
 
   function zoomOnFace() {
-    if (view.zoom > 1) return set({ zoom: 1 });
-    if (!player.face) return set({ zoom: FACE_ZOOM, x: 0.5, y: 0.45 });
-    const [left, top, right, bottom] = player.face;
+    if (view.zoom > 1) {
+      closeUp = { zoom: view.zoom, x: view.x, y: view.y };
+      return set({ zoom: 1 });
+    }
+    const face = player.cues?.data?.face;
+    if (closeUp || !face) return set(closeUp ?? { zoom: FACE_ZOOM, x: 0.5, y: 0.45 });
+    const [left, top, right, bottom] = face;
     const zoom = (0.6 * frame.clientHeight) / fitted()[1] / (bottom - top);
     set({ zoom: Math.max(1.5, zoom), x: (left + right) / 2, y: (top + bottom) / 2 });
   }

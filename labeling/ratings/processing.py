@@ -34,7 +34,7 @@ def silence_video(lease: Lease) -> None:
 
 
 def cut_example(lease: Lease) -> None:
-    """Copy the picture from the keyframe before the start. Raters get a file of its own, so they can see no more."""
+    """Raters get a silent file of its own, so they can see no more of the drive than the example."""
     example = Example.objects.get(pk=lease.target_id)
     with (
         result_file(lease, media.example_clip(example)) as draft,
@@ -43,13 +43,15 @@ def cut_example(lease: Lease) -> None:
     ):
         picture = source.streams.video[0]
         assert picture.time_base is not None
-        copy = output.add_stream_from_template(picture)
-        source.seek(int(example.start_s / picture.time_base), stream=picture)
-        first = None
-        for packet in source.demux(picture):
-            if packet.pts is None or (first is not None and packet.pts * picture.time_base >= example.end_s):
+        clip = output.add_stream("libx264", options={"preset": "veryfast"}, time_base=picture.time_base)
+        clip.width, clip.height, clip.thread_count = picture.width, picture.height, 1
+        start = round(example.start_s / picture.time_base)
+        source.seek(start, stream=picture)
+        for frame in source.decode(picture):
+            assert frame.pts is not None
+            if frame.time >= example.end_s:
                 break
-            first = packet.pts if first is None else first
-            packet.pts = packet.dts = packet.pts - first
-            packet.stream = copy
-            output.mux(packet)
+            if frame.pts >= start:
+                frame.pts -= start
+                output.mux(clip.encode(frame))
+        output.mux(clip.encode(None))
