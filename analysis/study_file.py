@@ -16,22 +16,30 @@ from analysis.tables.table import Row, Table, read_table
 
 T = TypeVar("T")
 
+_ID = "id nr no number nummer name code 번호 番号 编号"
+_FILE = "file path datei pfad 파일 경로 ファイル 文件"
+
+
+def _also_with(endings: str, names: str) -> frozenset[str]:
+    return words(names) | {name + ending for name in words(names) for ending in words(endings)}
+
+
 _COLUMNS = {
-    "participant": words(
-        "participants participant_id participant_name subject subject_id driver driver_id person teilnehmer "
-        "teilnehmerin proband versuchsperson fahrer sujet conducteur participante sujeto conductor partecipante "
-        "soggetto deelnemer deltagare участник 참가자 참여자 피험자 피실험자 운전자 被験者 参加者 被试 受试者 参与者"
+    "participant": _also_with(
+        _ID,
+        "participant participants subject driver person teilnehmer teilnehmerin proband versuchsperson vp fahrer "
+        "sujet conducteur participante sujeto conductor partecipante soggetto deelnemer deltagare uczestnik участник "
+        "참가자 참여자 피험자 피실험자 운전자 被験者 参加者 被试 受试者 参与者",
     ),
-    "signal": words(
-        "signals signal_file signal_path ecg ecg_file ekg ekg_datei signaldatei señal sinal segnale signaal сигнал "
-        "신호 신호파일 심전도 信号 心電図 心电图"
+    "signal": _also_with(
+        _FILE, "signal signals ecg ekg señal sinal segnale signaal сигнал 신호 심전도 信号 心電図 心电图"
     ),
-    "cohort": words("cohorts kohorte cohorte coorte kohort когорта 코호트 집단 그룹 コホート 队列"),
-    "drive": words("drive_id drive_name fahrt trajet conduite trayecto viaje viagem rit körning 주행 走行 驾驶"),
-    "video": words("videos video_file video_path videodatei видео 영상 비디오 동영상 動画 ビデオ 视频"),
-    "labels": words(
-        "label labels_file label_file labels_path annotations annotationen étiquettes etiquetas rótulos etichette "
-        "метки 라벨 레이블 ラベル 标签"
+    "cohort": words("cohorts kohorte gruppe cohorte groupe grupo coorte kohort когорта 코호트 집단 그룹 コホート 队列"),
+    "drive": _also_with(_ID, "drive fahrt trajet conduite trayecto viaje viagem rit körning 주행 走行 驾驶"),
+    "video": _also_with(_FILE, "video videos видео 영상 비디오 동영상 動画 ビデオ 视频"),
+    "labels": _also_with(
+        _FILE,
+        "labels label annotations annotationen étiquettes etiquetas rótulos etichette метки 라벨 레이블 ラベル 标签",
     ),
     "channel": words("ecg_channel kanal canal canale kanaal voie канал 채널 チャンネル 通道"),
     "rate_hz": words(

@@ -65,10 +65,10 @@ def _end(table: Table, timeline: Timeline, row: Row, start_s: float) -> float | 
     column = next((column for column in ("end_s", "duration_s") if table.has(row, column)), None)
     if column is None or table.text(row, "until_end") == "1":
         return None
-    end_s = timeline.seconds(row, column) if column == "end_s" else round(start_s + timeline.length(row, column), 9)
+    end_s = timeline.seconds(row, column) if column == "end_s" else start_s + timeline.length(row, column)
     if end_s < start_s:
         raise table.error(row, column, f"{quoted(table.text(row, column))} ends it before it starts. Correct the time")
-    return end_s if end_s > start_s else None
+    return round(end_s, 9) if end_s > start_s else None
 
 
 def _is_time(text: str) -> bool:

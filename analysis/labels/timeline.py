@@ -2,6 +2,7 @@
 
 import re
 from datetime import datetime
+from itertools import pairwise
 
 from analysis.files import quoted
 from analysis.limits import MAX_SIGNAL_S
@@ -36,6 +37,7 @@ class Timeline:
             self._try_time_of_day(times[0].seconds, started_at)
         else:
             self._refuse_thousands(rows, [time.seconds for time in times], column)
+            self._refuse_bare_milliseconds(rows, [time.seconds for time in times], column)
 
     def seconds(self, row: Row, column: str) -> float:
         time = self._time(row, column)
@@ -88,3 +90,14 @@ class Timeline:
                     f"{quoted(text)} could have a decimal mark or one between thousands. Write it without grouping"
                 )
                 raise self._table.error(row, column, problem)
+
+    def _refuse_bare_milliseconds(self, rows: list[Row], seconds: list[float], column: str) -> None:
+        """With no unit given, 0, 60000 and 150000 are a short drive in milliseconds as likely as two days."""
+        table = self._table
+        if table.headings[table.columns[column]].unit or not all(table.text(row, column).isdecimal() for row in rows):
+            return
+        times = sorted(set(seconds))
+        if times and times[-1] > 6 * 3600 and all(later - earlier >= 1000 for earlier, later in pairwise(times)):
+            row = rows[seconds.index(times[-1])]
+            problem = f"{quoted(table.text(row, column))} could be seconds or milliseconds"
+            raise table.error(row, column, f"{problem}. To say which, add (ms) or (s) to the heading")

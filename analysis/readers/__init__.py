@@ -18,6 +18,7 @@ from analysis.errors import ChoiceNeededError, InputError
 from analysis.files import parsing, quoted, read_head
 from analysis.limits import MAX_SIGNAL_BYTES, check_length
 from analysis.readers import acq, archive, delimited, edf, hdf5, matlab, polar_hrm, wfdb_record, workbook, xdf
+from analysis.readers.beat_lists import interval_unit_s
 from analysis.readers.choose import Choice, ask, find_ecg, find_named, named_ecg
 from analysis.readers.gaps import describe_gaps
 from analysis.readers.grid_beats import INTERVALS
@@ -56,10 +57,11 @@ def read_channel(path: Path, *, channel: str | None, rate_hz: float | None = Non
 
 @contextmanager
 def _opened(path: Path) -> Iterator[Source]:
-    if not archive.is_archive(path, read_head(path, MAX_SIGNAL_BYTES)):
+    head = read_head(path, MAX_SIGNAL_BYTES)
+    if not archive.is_archive(path, head):
         yield _source(entry_file(path))
         return
-    with archive.unpacked(path) as files:
+    with archive.unpacked(path, head) as files:
         try:
             yield _source(main_file(files))
         except InputError as error:
@@ -134,10 +136,10 @@ def _settle_rate(path: Path, trace: Trace, given_hz: float | None) -> tuple[floa
     own_hz = trace.rate_hz if trace.rate_hz and 0 < trace.rate_hz < math.inf else None
     if given_hz is None:
         if own_hz is None:
-            raise ChoiceNeededError(
-                f"{path.name} does not say its sampling rate. Give it in Hz (--rate, or rate_hz in a study file).",
-                "rate_hz",
-            )
+            mend = "Give it in Hz (--rate, or rate_hz in a study file)."
+            if interval_unit_s(trace.samples[:1000].astype(float)) and trace.samples[:1000].min() > 0:
+                mend += " If it lists intervals between beats, give it the heading RR."
+            raise ChoiceNeededError(f"{path.name} does not say its sampling rate. {mend}", "rate_hz")
         return own_hz, ""
     if not 0 < given_hz < math.inf:
         raise InputError(f"{path.name} cannot be read at {given_hz:g} Hz. Give a rate above zero.")

@@ -1,5 +1,6 @@
-"""A zip of a recording's files."""
+"""A zip of a recording's files, or one gzipped file that is not text."""
 
+import gzip
 import shutil
 import zipfile
 from collections.abc import Iterator
@@ -11,37 +12,55 @@ from analysis.errors import InputError
 from analysis.files import parsing
 from analysis.limits import MAX_UNPACKED_FILES, check_unpacked
 from analysis.tables.sheets import ZIP, is_workbook
+from analysis.tables.text import GZIP, looks_like_text, read_start
 
 
 def is_archive(path: Path, head: bytes) -> bool:
+    if head.startswith(GZIP):
+        return not looks_like_text(read_start(path) or " ")
     return head.startswith((ZIP, b"PK\x05\x06")) and not is_workbook(path, head)
 
 
 @contextmanager
-def unpacked(path: Path) -> Iterator[list[Path]]:
-    """The zip's files in a scratch folder, which is removed afterwards.
-
-    Only the last part of each name is used, in a numbered folder that stands for the rest, so nothing can land outside.
-    A link becomes a plain file. ``zipfile`` stops at each file's declared size, so their sum is a true cap.
-    """
+def unpacked(path: Path, head: bytes) -> Iterator[list[Path]]:
+    """The packed files in a scratch folder, which is removed afterwards."""
     with TemporaryDirectory(prefix="wakemark-") as scratch:
-        files: list[Path] = []
-        with parsing(path.name, "a zip"), zipfile.ZipFile(path) as archive:
-            entries = [entry for entry in archive.infolist() if not entry.is_dir()]
-            _check(path.name, entries, shutil.disk_usage(scratch).free)
-            folders: dict[str, Path] = {}
-            for entry in entries:
-                folder, _, name = entry.filename.replace("\\", "/").rpartition("/")
-                if not name or name.startswith(".") or ":" in name or "__MACOSX" in folder or not entry.file_size:
-                    continue
-                target = folders.setdefault(folder, Path(scratch, str(len(folders)))) / name
-                target.parent.mkdir(exist_ok=True)
-                with archive.open(entry) as packed, target.open("wb") as file:
-                    shutil.copyfileobj(packed, file)
-                files.append(target)
+        with parsing(path.name, "an archive"):
+            files = [_gunzip(path, Path(scratch))] if head.startswith(GZIP) else _unzip(path, Path(scratch))
         if not files:
             raise InputError(f"{path.name} holds no files. Zip the recording again.")
-        yield list(dict.fromkeys(files))
+        yield files
+
+
+def _gunzip(path: Path, scratch: Path) -> Path:
+    target = scratch / (path.stem.strip(".") or "recording")
+    with gzip.open(path) as packed, target.open("wb") as file:
+        while block := packed.read(1 << 22):
+            check_unpacked(path.name, file.tell() + len(block))
+            file.write(block)
+    return target
+
+
+def _unzip(path: Path, scratch: Path) -> list[Path]:
+    """Only the last part of each name is used, in a numbered folder that stands for the rest, so nothing lands outside.
+
+    A link becomes a plain file. ``zipfile`` stops at each file's declared size, so their sum is a true cap.
+    """
+    files: list[Path] = []
+    folders: dict[str, Path] = {}
+    with zipfile.ZipFile(path) as archive:
+        entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+        _check(path.name, entries, shutil.disk_usage(scratch).free)
+        for entry in entries:
+            folder, _, name = entry.filename.replace("\\", "/").rpartition("/")
+            if not name or name.startswith(".") or ":" in name or "__MACOSX" in folder or not entry.file_size:
+                continue
+            target = folders.setdefault(folder, scratch / str(len(folders))) / name
+            target.parent.mkdir(exist_ok=True)
+            with archive.open(entry) as packed, target.open("wb") as file:
+                shutil.copyfileobj(packed, file)
+            files.append(target)
+    return list(dict.fromkeys(files))
 
 
 def _check(name: str, entries: list[zipfile.ZipInfo], free_bytes: int) -> None:

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.files import read_head
+from analysis.limits import MAX_SIGNAL_BYTES
 from analysis.readers import devices
 from analysis.readers.grid import Column, Grid
 from analysis.readers.grid_signals import to_source
@@ -40,7 +42,7 @@ def read(path: Path) -> Source:
         # One long row, as MATLAB writes a row vector.
         delimiter = next((mark for mark in "\t;," if mark in found[2]), None)
         return from_text(path, found[1] + "\n".join(found[2].split(delimiter)))
-    small = path.stat().st_size < _SMALL_BYTES / (5 if path.suffix.lower() == ".gz" else 1)
+    small = path.stat().st_size < _SMALL_BYTES / (5 if read_head(path, MAX_SIGNAL_BYTES).startswith(GZIP) else 1)
     return to_source(_grid(path, start, partial(read_blocks, path), small=small))
 
 
@@ -75,6 +77,10 @@ def _grid(path: Path, start: str, blocks: Callable[[int], Iterable[str]], *, sma
             facts.amend(body)
         return body
 
+    if any(
+        column.wraps_at == DAY_S and not column.moment and column.position not in _elapsed(facts) for column in columns
+    ):
+        facts.notes.append("Its times are read as times of day, and count from the first row.")
     about = " ".join(line[:200] for line in layout.preamble[:50])
     return Grid(
         path.name, facts.format, columns, read_columns, facts.rate_hz, facts.started_at, facts.notes, about, small

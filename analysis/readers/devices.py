@@ -131,6 +131,13 @@ def _acqknowledge(facts: Facts) -> None:
     facts.format = "AcqKnowledge text"
 
 
+def _physionet(facts: Facts) -> None:
+    """``rdsamp`` numbers the samples, and gives their interval as that column's unit."""
+    if facts.line(r"\W*sample interval") and (found := facts.line(r"\W*([\d.]+) sec")):
+        facts.rename(["sample"])
+        facts.rate_hz = round(1 / float(found[1]), 6)
+
+
 def _apple_watch(facts: Facts) -> None:
     if facts.width == 1 and facts.line(r".*Watch\d+,\d") and facts.rate_hz:
         pairs = [re.split(r"[,;\t]", line)[1:2] for line in facts.layout.preamble if not is_blank(line)]
@@ -167,4 +174,4 @@ def _empatica(facts: Facts) -> None:
     facts.format = "Empatica"
 
 
-KNOWN = (_labelled, _opensignals, _labchart, _acqknowledge, _apple_watch, _shimmer, _empatica, _bids)
+KNOWN = (_labelled, _opensignals, _labchart, _acqknowledge, _physionet, _apple_watch, _shimmer, _empatica, _bids)

@@ -54,11 +54,11 @@ class Column(NamedTuple):
 
     @property
     def rises(self) -> bool:
-        """Whether it climbs as a clock does. A heading that names a time needs less proof."""
+        """Whether it climbs as a clock does. A named time needs less proof, and one that only falls is one too."""
         steps = np.diff(unwrap(self.known, self.wraps_at))
         ups, downs = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
         if self.spelled or is_time(self.heading):
-            return bool(ups > 1.5 * downs)
+            return bool(ups > 1.5 * downs or downs > 50 * (ups + 1))
         return bool(ups >= min(20, max(2, len(steps))) and downs <= ups / 500 and not is_ecg_name(self.heading.text))
 
     @property
@@ -117,7 +117,7 @@ class Grid:
         counting = {column.position for column in self.counters}
         rising = [column for column in self.columns if column.position not in counting and column.rises]
         named = [column for column in rising if column.spelled or is_time(column.heading)]
-        return sorted(named or [column for column in rising[:1] if column.position <= len(counting)], key=_rank)
+        return sorted(named or [c for c in rising[:1] if c.position <= len(counting) or not _is_uneven(c)], key=_rank)
 
     @cached_property
     def values(self) -> list[Column]:
@@ -133,8 +133,10 @@ class Grid:
         return InputError(f"{self.name}, row {body.row(index)}, column {title}: {problem}.")
 
 
+def _is_uneven(column: Column) -> bool:
+    return bool(np.mean(np.abs(np.diff(column.known) - column.step) > 0.3 * column.step) > 0.1)
+
+
 def _rank(column: Column) -> tuple[bool, bool, bool, bool]:
-    steps = np.diff(column.known)
-    uneven = bool(np.mean(np.abs(steps - column.step) > 0.3 * column.step) > 0.1)
     raw = bool(re.search(r"raw|uncal", column.heading.text, re.IGNORECASE))
-    return raw, uneven, column.spelled, not (column.heading.unit_s or column.unix_unit_s)
+    return raw, _is_uneven(column), column.spelled, not (column.heading.unit_s or column.unix_unit_s)

@@ -6,12 +6,13 @@ from datetime import timedelta
 from functools import partial
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from analysis.errors import ChoiceNeededError, InputError
 from analysis.files import quoted
 from analysis.readers import beat_lists
 from analysis.readers.beat_lists import interval_unit_s
-from analysis.readers.choose import LOOKS_LIKE_ECG, is_ecg_name, likeness
+from analysis.readers.choose import is_ecg_name, likeness
 from analysis.readers.grid import Column, Floats, Grid, unwrap
 from analysis.readers.source import BeatReader, Trace
 from analysis.streams import BeatFile, Beats
@@ -22,6 +23,7 @@ INTERVALS = re.compile(
     r"(?<![a-z])(r[-_ ]?r[is]?|ibis?|nni?|inter[-_ ]?beat)(?![a-z])|(?<![a-z])(rr|nn)?interval|간격|間隔|间期",
     re.IGNORECASE,
 )
+_FAINTLY_ECG = 0.35
 _BEATS = words(
     "beat beats beat_time beat_times heartbeat heartbeats r r_time r_times r_peak r_peaks r_peak_time r_wave "
     "peak peaks peak_time peak_times qrs ecg_r_peaks schlag herzschlag r_zacke battement latido batimento battito "
@@ -69,14 +71,23 @@ def _could_be_intervals(column: Column, grid: Grid) -> bool:
         return True
     if column.heading.text and grid.rate_hz:
         return False
-    # Hum and a flat line have no beats either, but one repeats exactly and the other barely moves.
-    centred = values_s[:4096] - values_s[:4096].mean()
-    power = np.abs(np.fft.rfft(centred * np.hanning(len(centred)))) ** 2
-    peak = int(power.argmax())
-    hums = len(centred) > 1000 and peak > 40 and power[peak - 3 : peak + 4].sum() > 0.8 * power.sum()
-    if hums or np.std(values_s) < 0.005 * np.median(values_s) or np.mean(np.diff(values_s) == 0) > 0.4:
+    counts = bool(np.all(column.known % 1 == 0))
+    if (
+        np.std(values_s) < 0.005 * np.median(values_s)
+        or np.mean(np.diff(values_s) == 0) > 0.4
+        or (counts and _glides(values_s))
+    ):
         return False
-    return likeness(Trace(column.start.astype(np.float32), None)) < LOOKS_LIKE_ECG
+    # A missed beat makes a spike among intervals too, but one value wide.
+    smoothed = np.median(sliding_window_view(column.known, 3), axis=1)
+    return likeness(Trace(smoothed.astype(np.float32), None)) < _FAINTLY_ECG
+
+
+def _glides(values: Floats) -> bool:
+    """Whether each step follows on from the last, as in sampled hum or drift, and not in a heart's rhythm."""
+    steps = np.diff(values)
+    steps = np.clip(steps, *np.percentile(steps, [2, 98]))
+    return len(steps) > 100 and bool(steps[1:] @ steps[:-1] > 0.6 * (steps @ steps))
 
 
 def _read(grid: Grid, *columns: Column) -> tuple[Body, list[Floats]]:

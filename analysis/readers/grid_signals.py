@@ -10,16 +10,19 @@ from analysis.errors import InputError
 from analysis.files import quoted
 from analysis.readers.grid import Column, Grid, unwrap
 from analysis.readers.grid_beats import find_beats
+from analysis.readers.packets import drop_repeats, unfolded
 from analysis.readers.source import Channel, Source, Trace
 from analysis.readers.timestamps import TimestampError, Timing, describe_wander, fit_timing, tidy_rate
 from analysis.streams import Marker
 from analysis.tables.body import Body
+from analysis.tables.times import DAY_S
 
 _UNITS = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}
 _SLOWEST_HZ = 5.0
 
 
 def to_source(grid: Grid) -> Source:
+    grid = unfolded(grid)
     loader = _Loader(grid)
     channels = [
         Channel(column.title, partial(loader.load, column), column.heading.unit, column.sensor)
@@ -51,7 +54,7 @@ class _Loader:
     def _fit(self, body: Body, clock: Column) -> Timing | None:
         stamps = unwrap(np.asarray(body.columns.pop(clock.position), np.float64), clock.wraps_at)
         try:
-            return fit_timing(stamps)
+            return fit_timing(stamps if clock.counts_rows else drop_repeats(body, stamps))
         except TimestampError as error:
             # A counter that begins again, at a value unknown to us, says nothing about time.
             if clock.counts_rows:
@@ -89,6 +92,9 @@ class _Loader:
         """The clock's unit. Units lie a thousand apart, so only one of them gives a rate that a sensor could have."""
         if stated := 1.0 if clock.spelled else clock.unix_unit_s or clock.heading.unit_s:
             return stated
+        # Excel and MATLAB count their dates in days.
+        if timing.start > 30_000 and 1 / 20_000 < timing.period * DAY_S < 1 / _SLOWEST_HZ:
+            return DAY_S
         if self.grid.rate_hz:
             units = (*_UNITS, 60.0)
             return next((unit for unit in units if abs(timing.period * unit * self.grid.rate_hz - 1) < 0.1), None)

@@ -57,23 +57,29 @@ def read(path: Path) -> Source:
             for name, dataset in device.get(group, {}).items()
             if name != "nSeq"
         ]
-        return Source("OpenSignals HDF5", channels) if channels else from_variables(path.name, "HDF5", _tree(file))
+        return (
+            Source("OpenSignals HDF5", channels) if channels else from_variables(path.name, "HDF5", _tree(file, set()))
+        )
 
 
 def _plain(value: Any) -> Any:
     return value.decode(errors="replace") if isinstance(value, bytes) else value
 
 
-def _tree(group: Any, depth: int = 0) -> dict[str, Any]:
+def _tree(group: Any, seen: set[Any]) -> dict[str, Any]:
+    """The group as nested dictionaries. Links can lead to one node by many ways, or in a circle."""
     import h5py
 
     tree = {name: _plain(value) for name, value in group.attrs.items()}
     for name, node in group.items():
+        if node is None or node.id in seen:
+            continue
+        seen.add(node.id)
         if isinstance(node, h5py.Dataset):
             attributes = {key: _plain(value) for key, value in node.attrs.items()}
             tree[name] = {**attributes, "": node[()]} if attributes else _plain(node[()])
-        elif node is not None and depth < 6:
-            tree[name] = _tree(node, depth + 1)
+        elif isinstance(node, h5py.Group):
+            tree[name] = _tree(node, seen)
     return tree
 
 

@@ -1,7 +1,9 @@
 """MATLAB files of versions 4, 5 to 7, and 7.3."""
 
+import math
 import struct
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 
 from analysis.files import damaged
@@ -12,7 +14,10 @@ from analysis.readers.variables import from_variables
 
 KIND = "a MATLAB file"
 
-_COMPRESSED = 15
+_MATRIX, _COMPRESSED = 14, 15
+_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, _MATRIX, 16, 17, 18}
+_SPARSE, _OPAQUE, _PLAIN = 5, 17, range(4, 16)
+_COMPLEX = 0x800
 
 
 def _byte_order(head: bytes) -> str | None:
@@ -46,17 +51,48 @@ def read(path: Path) -> Source:
 
 
 def _check_elements(path: Path, order: str) -> None:
-    """Unpack each variable once without keeping it, to find a cut, a bad checksum or a size beyond the limit."""
+    """Look at each variable before SciPy does, which trusts sizes and type codes so far that bad ones crash it."""
     size, unpacked = path.stat().st_size, 0
     with path.open("rb") as file:
         file.seek(128)
         while len(tag := file.read(8)) == 8:
             kind, length = struct.unpack(f"{order}2I", tag)
-            end = file.tell() + length
-            if end > size:
+            if file.tell() + length > size:
                 raise damaged(path.name, "its last variable is incomplete")
-            inflater = zlib.decompressobj()
-            while kind == _COMPRESSED and file.tell() < end:
-                unpacked += len(inflater.decompress(file.read(min(1 << 16, end - file.tell()))))
-                check_size(f"{path.name}, unpacked,", unpacked, MAX_LOADED_BYTES)
-            file.seek(end)
+            content = file.read(length)
+            if kind == _COMPRESSED:
+                inflater = zlib.decompressobj()
+                length = struct.unpack(f"{order}2I", inflater.decompress(content, 8))[1]
+                check_size(f"{path.name}, unpacked,", unpacked + length, MAX_LOADED_BYTES)
+                content = inflater.decompress(inflater.unconsumed_tail, length + 8)
+            unpacked += length
+            if len(content) < length or not _is_sound(memoryview(content)[:length], order):
+                raise damaged(path.name, "one of its variables contradicts itself")
+
+
+def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
+    at = 0
+    while at < len(data):
+        kind, length = struct.unpack_from(f"{order}2I", data, at)
+        # Up to four bytes of content share the tag's eight.
+        kind, length, start = (kind & 0xFFFF, kind >> 16, at + 4) if kind >> 16 else (kind, length, at + 8)
+        yield (kind if start + length <= len(data) else 0), data[start : start + length]
+        at = start + length + -(start + length) % 8
+
+
+def _is_sound(matrix: memoryview, order: str) -> bool:
+    parts = list(_elements(matrix, order))
+    if not parts:
+        return True
+    flags = struct.unpack_from(f"{order}I", parts[0][1])[0]
+    group = flags & 0xFF
+    if len(parts[0][1]) != 8 or not all(kind in _TYPES for kind, _ in parts):
+        return False
+    if group not in (_SPARSE, _OPAQUE):
+        shape = struct.unpack(f"{order}{len(parts[1][1]) // 4}i", parts[1][1])
+        if not 0 <= math.prod(shape) <= len(matrix):
+            return False
+    if group in _PLAIN:
+        expected = 4 + 2 * (group == _SPARSE) + bool(flags & _COMPLEX)
+        return len(parts) >= expected and all(kind != _MATRIX for kind, _ in parts)
+    return all(_is_sound(content, order) for kind, content in parts if kind == _MATRIX)

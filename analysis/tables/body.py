@@ -17,13 +17,12 @@ from analysis.limits import check_length
 from analysis.tables.cells import SPACES, clean
 from analysis.tables.layout import Layout, is_blank, is_comment
 from analysis.tables.numbers import MISSING, CellError, column_mark, is_missing, split_unit, to_number
-from analysis.tables.times import is_time_text, to_time
+from analysis.tables.times import is_time_text, to_seconds_each
 
 Floats = NDArray[np.floating[Any]]
 
 _MOST_REMARKS = 100_000
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
-_SECONDS = r"^\s*(.*?(?:\d+:){1,2})(\d\d?(?:[.,]\d+|:\d{3})?)([^\d:].*|)$"
 
 
 class Remark(NamedTuple):
@@ -49,9 +48,11 @@ class Body:
     unreadable: str = ""
     unreadable_count: int = 0
     skipped_at: list[int] = field(default_factory=list)
+    samples_in_row: int = 1
 
     def row(self, index: int) -> int:
         """The file's row for the row of data with this index."""
+        index //= self.samples_in_row
         return self.first_row + index + bisect_right(self.skipped_at, index)
 
 
@@ -184,13 +185,8 @@ class _Reader:
         if re.fullmatch(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[+-][\d:]+)?", first):
             moments = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce")
             return (moments - pd.to_datetime(first, utc=True)).dt.total_seconds().to_numpy(np.float64)
-        # Rows share all but their seconds with thousands of others, so the rest is parsed once a minute.
-        pieces = pd.concat([pd.Series([first]), texts]).str.extract(_SECONDS).fillna("")
-        codes, minutes = pd.factorize(pieces[0] + "00" + pieces[2])
-        starts = np.array([_seconds(text, self.layout.day_first) for text in minutes])
-        within = pd.to_numeric(pieces[1].str.replace(",", ".").str.replace(":", "."), errors="coerce").to_numpy(float)
-        within = np.where(pieces[0].str.startswith("-"), -within, within)
-        return (starts[codes[1:]] - starts[codes[0]]) + (within[1:] - within[0])
+        seconds = to_seconds_each([first, *texts.tolist()], self.layout.day_first)
+        return np.array(seconds[1:]) - seconds[0]
 
     def _sort_out(
         self, block: str, frame: Any, values: dict[int, Floats], failed: dict[int, NDArray[np.bool_]]
@@ -252,12 +248,5 @@ class _Reader:
 def _number(text: str, mark: str) -> float:
     try:
         return to_number(split_unit(clean(text))[0], mark)
-    except CellError:
-        return np.nan
-
-
-def _seconds(text: str, day_first: bool | None) -> float:
-    try:
-        return to_time(text, unit_s=None, mark=None, day_first=day_first).seconds if ":" in text else np.nan
     except CellError:
         return np.nan

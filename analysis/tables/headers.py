@@ -72,7 +72,7 @@ def heading(text: str) -> Heading:
     name = unicodedata.normalize("NFKC", text[:200]).strip(" #%'\"*:")
     if (found := _BRACKETED.fullmatch(name)) and plain(found[1]):
         return Heading(text, plain(found[1]), found[2].strip())
-    if (found := _SUFFIXED.fullmatch(name)) and (is_unit(found[2]) or plain(found[2]) in COUNTS):
+    if not is_unit(name) and (found := _SUFFIXED.fullmatch(name)) and (is_unit(found[2]) or plain(found[2]) in COUNTS):
         return Heading(text, plain(found[1]), found[2])
     return Heading(text, plain(name), name if plain(name) in _SECONDS else "")
 

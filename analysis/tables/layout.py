@@ -194,7 +194,7 @@ def _find_headings(preamble: list[str], delimiter: str, kinds: list[Kind], wides
             cells.pop()
         if all(not plain(cell) or plain(cell) in ("cal", "raw", "uncal") for cell in filled):
             continue
-        is_fact = bool(_FACT.search(filled[0]))
+        is_fact = bool(_FACT.search(filled[0])) or list(map(is_number, filled)) == [False, True]
         fits = used - 1 <= len(cells) and (len(cells) <= widest or (used > 1 and delimiter != SPACES))
         if fits and not (is_fact and len(filled) <= 2):
             # R leaves the column of row names out of the header.
@@ -220,4 +220,6 @@ def _heading_cells(line: str, delimiter: str, width: int) -> list[str]:
 
 def _are_units(cells: list[str]) -> bool:
     filled = [cell for cell in cells if not is_missing(cell)]
-    return 2 * sum(is_unit(cell) or bool(_OTHER_UNIT.fullmatch(cell)) for cell in filled) > len(filled)
+    return 2 * sum(bool(is_unit(cell) or split_unit(cell)[1] or _OTHER_UNIT.fullmatch(cell)) for cell in filled) > len(
+        filled
+    )

@@ -1,10 +1,13 @@
 """Excel and OpenDocument workbooks, as rows of text."""
 
+import re
 import zipfile
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
+from functools import reduce
 from pathlib import Path
 
+from analysis.errors import InputError
 from analysis.files import parsing
 from analysis.limits import check_size
 from analysis.tables.cells import clean
@@ -14,6 +17,7 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 # A sheet is held in memory whole. A million rows of a dozen columns unpack to about half of this.
 _MAX_UNPACKED_BYTES = 10**9
+_MAX_CELLS = 30_000_000
 
 
 def is_workbook(path: Path, head: bytes) -> bool:
@@ -29,13 +33,29 @@ def read_sheets(path: Path) -> Iterator[tuple[str, Iterator[list[str]]]]:
 
     with parsing(path.name, "a workbook"), path.open("rb") as file:
         if zipfile.is_zipfile(path):
-            with zipfile.ZipFile(path) as archive:
-                check_size(f"{path.name}, unpacked,", sum(i.file_size for i in archive.infolist()), _MAX_UNPACKED_BYTES)
+            _check_extent(path)
         workbook = CalamineWorkbook.from_filelike(file)
     for name in workbook.sheet_names:
         with parsing(path.name, "a workbook"):
             rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
         yield name, ([_text(cell) for cell in row] for row in rows)
+
+
+def _check_extent(path: Path) -> None:
+    """calamine reserves every cell up to a sheet's furthest, and ends the whole process if it cannot."""
+    with zipfile.ZipFile(path) as archive:
+        check_size(f"{path.name}, unpacked,", sum(entry.file_size for entry in archive.infolist()), _MAX_UNPACKED_BYTES)
+        for name in (name for name in archive.namelist() if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)):
+            with archive.open(name) as sheet:
+                found = re.search(rb'<dimension ref="\w+:(([A-Z]{1,3})(\d+))"', sheet.read(4096))
+            if (
+                found
+                and int(found[3]) * reduce(lambda total, letter: 26 * total + letter - 64, found[2], 0) > _MAX_CELLS
+            ):
+                raise InputError(
+                    f"{path.name} has a sheet that reaches to cell {found[1].decode()}, which is too large to read. "
+                    "Delete its unused rows and columns, or save it as CSV."
+                )
 
 
 def _text(cell: object) -> str:

@@ -1,5 +1,6 @@
 """Times as people and devices write them: seconds, ``mm:ss``, ``hh:mm:ss.fff``, dates and Unix time."""
 
+import math
 import re
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
@@ -17,7 +18,10 @@ CLOCK = re.compile(
 )
 DATE = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?[T_, ]+(\d{1,2}:\d.*)")
 _NAMED_MONTH = re.compile(r"(?:(\d\d?)[-. ]+([A-Za-z]{3})[a-z]*|([A-Za-z]{3})[a-z]*\.? (\d\d?))[-., ]+(\d{4}),? (.*)")
+_TIME_FIRST = re.compile(r"^(\d+:[\d:.]+) (\d+[-/.]\d+[-/.]\d+)$")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_SECONDS = re.compile(r"\d\d?(?:[.,]\d+|:\d{3})?")
+_MINUTE = re.compile(rf"(.*?(?:\d+:){{1,2}})({_SECONDS.pattern})([^\d:].*|)")
 _ZONE = re.compile(r"(.*?)\s*(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?")
 _AMOUNT = re.compile(r"(\d[\d.,]*)\s*([^\W\d_]+)\.?\s*")
 
@@ -44,7 +48,9 @@ def since_1970(moment: datetime) -> float:
 
 def clock_seconds(text: str) -> float | None:
     """The seconds in ``mm:ss`` or ``hh:mm:ss.fff``, or None where ``text`` is neither."""
-    found = CLOCK.fullmatch(text)
+    # PhysioNet's tools put quotes and brackets round a time, and pandas puts the days before it.
+    days, _, text = text.strip("'[] ").rpartition(" days ")
+    found = CLOCK.fullmatch(text) if not days or days in ("0", "1") else None
     if not found:
         return None
     sign, hours, minutes, seconds, fraction, milliseconds, half = found.groups()
@@ -52,7 +58,7 @@ def clock_seconds(text: str) -> float | None:
         hours, minutes, seconds = minutes, seconds, "0"
     if int(seconds) > 59 or (hours and int(minutes) > 59):
         return None
-    hour = int(hours) % 12 + 12 * (half.lower() == "p") if half else int(hours or 0)
+    hour = int(hours) % 12 + 12 * (half.lower() == "p") if half else int(hours or 0) + 24 * int(days or 0)
     total = float(f"{hour * 3600 + int(minutes) * 60 + int(seconds)}.{fraction or milliseconds or 0}")
     return -total if sign else total
 
@@ -78,7 +84,7 @@ def _month_as_number(text: str) -> str:
 
 def to_moment(text: str, day_first: bool | None = None) -> datetime | None:
     """The date and time in ``text``, or None. Where ``day_first`` is unknown, 01/02/2024 is the first of February."""
-    found = DATE.fullmatch(_month_as_number(text))
+    found = DATE.fullmatch(_month_as_number(_TIME_FIRST.sub(r"\2 \1", text.strip("'[] "))))
     zoned = _ZONE.fullmatch(found[5]) if found else None
     if not found or not zoned:
         return None
@@ -120,6 +126,28 @@ def to_time(text: str, *, unit_s: float | None, mark: str | None, day_first: boo
     if re.fullmatch(r"\d+:\d\d:\d\d[:;]\d\d", text):
         raise CellError(f"{quoted(text)} counts frames, whose length is unknown. Write it as hh:mm:ss.fff")
     raise CellError(f"{quoted(text)} is not a time. Write seconds, mm:ss or hh:mm:ss.fff")
+
+
+def to_seconds_each(texts: Iterable[str], day_first: bool | None) -> list[float]:
+    """A long column of clock readings or dates in seconds, with NaN for a cell that is neither.
+
+    A row shares all but its seconds with thousands of others, so the rest is parsed once a minute.
+    """
+    seconds = []
+    minute, suffix, minute_s, sign = "\n", "", math.nan, 1
+    for text in texts:
+        within = text[len(minute) : len(text) - len(suffix)]
+        if not (text.startswith(minute) and text.endswith(suffix) and _SECONDS.fullmatch(within)):
+            if not (found := _MINUTE.fullmatch(text[:100])):
+                seconds.append(math.nan)
+                continue
+            minute, within, suffix = found.groups()
+            whole = f"{minute}00{suffix}".strip()
+            moment, clock_s = to_moment(whole, day_first), clock_seconds(whole)
+            minute_s = since_1970(moment) if moment else math.nan if clock_s is None else clock_s
+            sign = -1 if whole.startswith("-") else 1
+        seconds.append(minute_s + sign * float(within.replace(",", ".").replace(":", ".")))
+    return seconds
 
 
 def _spelled_out(text: str, mark: str | None) -> float | None:

@@ -27,7 +27,7 @@ def test_however_it_is_saved_a_study_gives_the_same_drives(folder, dialect):
         {
             "en": ("participant", "cohort", "signal", "offset (ms)", "rate_hz", "kss", "age", "older, rested"),
             "de": ("Teilnehmer", "Kohorte", "Signal", "Versatz [ms]", "Abtastrate (Hz)", "KSS", "Größe", "Ältere"),
-            "ko": ("참가자", "집단", "신호", "오프셋 (ms)", "샘플링 주파수", "KSS", "나이", "고령자"),
+            "ko": ("참가자 번호", "집단", "신호", "오프셋 (ms)", "샘플링 주파수", "KSS", "나이", "고령자"),
         }
     )
     (folder / "saved.csv").write_bytes(dialect.save(header, [["007", cohort, "a.edf", -1500, 130.5, 7, "61"]]))

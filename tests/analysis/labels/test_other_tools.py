@@ -60,12 +60,17 @@ def test_bids_events_have_real_durations(tmp_path):
 def test_real_elan_tiers_match_pympi(real_data, name):
     found, oracle = open_labels(real_data / "labels" / name), pympi.Eaf(str(real_data / "labels" / name))
     assert set(found.tracks) == set(oracle.get_tier_names())
+    aligned = {name: row for tier in oracle.tiers.values() for name, row in tier[0].items()}
+    referring = {name: row for tier in oracle.tiers.values() for name, row in tier[1].items()}
+
+    def span(name):
+        return [oracle.timeslots[slot] for slot in aligned[name][:2]] if name in aligned else span(referring[name][0])
+
     for tier in found.tracks:
         marks = [(round(m.start_s * 1000), round(m.end_s * 1000), m.name) for m in found.marks if m.track == tier]
-        aligned, referring = oracle.tiers[tier][:2]
-        parents = [(*oracle.get_parent_aligned_annotation(parent), value) for parent, value, *_ in referring.values()]
-        rows = [*(row[:3] for row in aligned.values()), *((*row[:2], row[-1]) for row in parents)]
-        assert marks == [(oracle.timeslots[a], oracle.timeslots[b], value.strip()) for a, b, value in rows if value]
+        values = {name: row[2] for name, row in oracle.tiers[tier][0].items()}
+        values |= {name: row[1] for name, row in oracle.tiers[tier][1].items()}
+        assert marks == [(*span(name), value.strip()) for name, value in values.items() if value]
 
 
 @pytest.mark.parametrize("entity", ['"normal"', 'SYSTEM "{other}"'])

@@ -93,6 +93,8 @@ def test_dates_without_a_known_start_count_from_the_first_and_say_so(save, caplo
         ("onset_s,state\n00:01:02:12,normal\n", "row 2, column 'onset_s'.*counts frames"),
         ("onset (frames),state\n120,normal\n", "counts frames"),
         ("onset,state\n0,normal\n900000,drowsy\n", r"row 3.*add \(ms\)"),
+        ("onset,state\n0,normal\n60000,drowsy\n", "row 3, column 'onset': '60000' could be seconds or milli"),
+        ("onset_s,state\n0,normal\n900000,drowsy\n", "row 3.*over 48 h"),
         ("onset_s,state\n5,normal\n5,drowsy\n", "row 3.*overlaps"),
         ("onset_s,state\n5,\n", "row 2, column 'state': it has no value"),
         ('onset_s,state\n0,normal\n5,"drowsy\n9,normal\n', "row 3: a quote opens"),

@@ -55,6 +55,10 @@ def test_lists_that_devices_write_give_the_beats(read, name):
     np.testing.assert_allclose(beats.usable_s, [[0, BEATS_S[-1]]], atol=1e-6)
 
 
+def test_missed_beats_do_not_make_a_bare_list_look_like_an_ecg(read):
+    assert len(read(*map(str, np.where(np.arange(300) % 40 == 7, 2 * RR_MS, RR_MS))).beats.times_s) == 301
+
+
 def test_thousands_marks_in_intervals_are_not_decimal_marks(read):
     beats = read("RR (ms)", *(f'"{ms + 180:,}"' for ms in RR_MS)).beats
     np.testing.assert_allclose(np.diff(beats.times_s) * 1000, RR_MS + 180)

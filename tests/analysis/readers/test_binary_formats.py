@@ -196,6 +196,7 @@ def test_matlab_intervals_are_beats(tmp_path):
 def test_plain_hdf5_takes_its_rate_from_an_attribute(tmp_path):
     with h5py.File(tmp_path / "a.h5", "w") as file:
         file.create_dataset("drive/ecg", data=ECG).attrs["fs"] = 250
+        file["drive/again"] = file["drive"]
     assert_is_the_ecg(read_signal(tmp_path / "a.h5"))
 
 
@@ -240,6 +241,14 @@ def test_excel_gives_the_sheet_with_the_ecg(tmp_path):
     signal = read_signal(tmp_path / "a.xlsx")
     assert (signal.format, signal.unit) == ("Excel", "mV")
     assert_is_the_ecg(signal)
+
+
+def test_a_stray_cell_far_out_in_a_sheet_is_named(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["XFD900000"] = "ecg", 1
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(InputError, match="reaches to cell XFD900000"):
+        read_signal(tmp_path / "a.xlsx")
 
 
 def write_zip(path, members):

@@ -41,6 +41,7 @@ WRITERS = {
     "73.mat": lambda path: write_mat73(path, {"fs": 250, "ecg": ECG}),
     "a.xlsx": write_excel,
     "a.zip": write_zip,
+    "a.edf.gz": lambda path: path.write_bytes(gzip.compress(write_edf(path, {"ECG": ECG}).read_bytes())),
     "a.csv.gz": lambda path: path.write_bytes(gzip.compress(TEXT)),
 }
 REAL = ("biopac.acq", "opensignals.h5")
@@ -58,7 +59,7 @@ def path(request, tmp_path):
 
 def assert_clear(error, path):
     message = str(error)
-    assert path.stem in message
+    assert path.name.partition(".")[0] + "." in message
     assert message.isprintable()
     assert str(path.parent) not in message
 
@@ -94,7 +95,7 @@ def test_a_corrupted_file_gives_a_message_or_a_whole_signal(path, capfd):
     [
         (b"\x00\x00\x00\x20ftypisom" + bytes(200), "is a video"),
         (np.random.default_rng(0).bytes(5000), "no format that Wakemark reads"),
-        (gzip.compress(bytes(range(256)) * 20), "gzipped, but not text"),
+        (gzip.compress(bytes(range(256)) * 20), "no format that Wakemark reads"),
         (b"Dear all,\nthe recording follows tomorrow.\n", "no table of numbers"),
         (b"time,ecg\n", "no table of numbers"),
         (b" \r\n\r\n", "is empty"),
@@ -113,3 +114,15 @@ def test_the_wrong_kind_of_file_is_named_for_what_it_is(tmp_path, data, message)
 def test_what_is_no_file_is_refused(tmp_path, name, message):
     with pytest.raises(InputError, match=message):
         read_signal(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    ("at", "value"), [(145, 0x08), (163, 0x7F), (176, 0), (176, 200)], ids=["complex", "size", "no type", "odd type"]
+)
+def test_a_matlab_variable_that_contradicts_itself_never_reaches_the_parser(tmp_path, at, value):
+    savemat(tmp_path / "a.mat", {"ecg": ECG, "fs": 250})
+    data = bytearray((tmp_path / "a.mat").read_bytes())
+    data[at] = value
+    (tmp_path / "a.mat").write_bytes(data)
+    with pytest.raises(InputError, match="contradicts itself"):
+        read_signal(tmp_path / "a.mat")

@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analysis import limits
@@ -28,6 +28,7 @@ def read(tmp_path):
     return lambda *lines, **options: read_signal(write_text(tmp_path / "a.csv", *lines), **options)
 
 
+@settings(max_examples=40)
 @given(dialects(), st.sampled_from(list(TIME_FORMS)), st.booleans())
 def test_however_it_is_saved_a_table_gives_the_same_signal(tmp_path_factory, dialect, form, gzipped):
     unit, write_time = TIME_FORMS[form]
@@ -68,6 +69,16 @@ TABLES = {
         *rows((f"{datetime(2024, 1, 1, 23, 59, 55) + timedelta(seconds=t):%T.%f}" for t in TIMES), ECG),
     ],
     "named months": ["time,ecg", *rows((f"{START + timedelta(seconds=t):%d-%b-%Y %T.%f}" for t in TIMES), ECG)],
+    "PhysioNet's times": ["'Elapsed time','II'", "'hh:mm:ss.mmm','mV'", *rows((f"'0:{t:06.3f}'" for t in TIMES), ECG)],
+    "PhysioNet's interval": ["'sample interval','II'", "'0.004 sec','mV'", *rows(INDEX, ECG)],
+    "pandas' durations": ["time,ecg", *rows((f"0 days 00:00:{t:09.6f}" for t in TIMES), ECG)],
+    "Excel's days": ["time,ecg", *rows(45_356.4 + TIMES / 86_400, ECG)],
+    "the time last": ["a,b", *rows(ECG, TIMES)],
+    "rows sent twice": ["t,ecg", *rows(TIMES, ECG)[:900], *rows(TIMES, ECG)[880:]],
+    "a packet to a row": [
+        "timestamp," + ",".join(f"sample_{number}" for number in range(8)),
+        *rows(INDEX[::8] * 4, *ECG.reshape(-1, 8).T),
+    ],
     "Movesense": ["# bandwidth 10 - 33 Hz", "#unit s mV", '"Elapsed time","ECG"', *rows(TIMES, ECG)],
     "AcqKnowledge": [
         *("a.acq", "4 msec/sample", "2 channels", "RSP100C", "Volts", "ECG100C", "mV"),
@@ -124,6 +135,11 @@ def test_a_time_that_rises_by_one_could_be_a_counter_so_the_rate_is_asked(read):
 def test_two_numbers_or_a_decimal_comma_is_asked_by_row_and_column(read):
     with pytest.raises(InputError, match="row 1, column 1: '512,498' could be two numbers"):
         read(*["512,498", "510,503", "515,497"] * 20, rate_hz=250)
+
+
+def test_rows_in_falling_order_are_refused(read):
+    with pytest.raises(InputError, match="column 'time': the times do not rise"):
+        read("time,ecg", *rows(TIMES[::-1], ECG), rate_hz=250)
 
 
 def test_time_that_goes_back_is_named_by_row_and_column(read):

@@ -131,7 +131,15 @@ def test_a_compressed_acq_gives_the_same_samples(devices, tmp_path):
 def test_bare_counts_and_bare_intervals_are_told_apart(real_data, tmp_path, record):
     name = str(real_data / "mitdb" / record)
     counts = wfdb.rdrecord(name, sampto=20_000, physical=False).d_signal[:, 0]
-    intervals_ms = np.diff(wfdb.rdann(name, "atr").sample[1:]) * 1000 // 360
+    marks = wfdb.rdann(name, "atr")
+    intervals_ms = np.diff(marks.sample[np.isin(marks.symbol, list("NLRAVF"))]) * 1000 // 360
     claim = "# Sampling rate: 360 Hz"
     assert isinstance(read_signal(write_text(tmp_path / "a.txt", claim, *map(str, counts))), Signal)
     assert isinstance(read_signal(write_text(tmp_path / "b.txt", claim, *map(str, intervals_ms))), BeatFile)
+
+
+def test_bare_counts_of_hum_are_not_taken_for_intervals(devices, tmp_path):
+    hum = read_signal(devices / "faros-hum.EDF").samples
+    counts = (512 + 250 * hum / np.abs(hum).max()).astype(int)
+    with pytest.raises(ChoiceNeededError):
+        read_signal(write_text(tmp_path / "a.txt", *map(str, counts)))
