@@ -16,13 +16,13 @@ from labeling.studies.services import lock
 
 CONVERT_VIDEO = Kind("convert_video", "media", "labeling.drives.processing.convert_video")
 FIND_BEATS = Kind("find_beats", "analysis", "labeling.drives.processing.find_beats")
-READ_REFERENCE = Kind("read_reference", "analysis", "labeling.drives.processing.read_reference")
+READ_RECORDER = Kind("read_recorder", "analysis", "labeling.drives.processing.read_recorder")
 ALIGN = Kind("align", "analysis", "labeling.drives.alignment.finding.find_alignment")
 
 _PROCESSING: dict[str, tuple[Kind, str]] = {
     StreamKind.VIDEO: (CONVERT_VIDEO, "Convert"),
     StreamKind.SIGNAL: (FIND_BEATS, "Find the beats in"),
-    StreamKind.REFERENCE: (READ_REFERENCE, "Read"),
+    StreamKind.RECORDER: (READ_RECORDER, "Read"),
 }
 
 
@@ -63,7 +63,7 @@ def _grounds(alignment: Alignment, streams: list[Stream]) -> str:
         if alignment.method == Method.SYNC_LIGHT:
             return stream.view in views if stream.kind == StreamKind.VIDEO else stream.alignable and len(views) == 1
         if alignment.method == Method.SHARED_CHANNEL:
-            return stream.kind == StreamKind.REFERENCE
+            return stream.kind == StreamKind.RECORDER
         return stream.kind == StreamKind.VIDEO and stream.view == 0
 
     own = [str(stream.build) for stream in streams if stream.pk == alignment.stream_id]

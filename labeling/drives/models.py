@@ -50,8 +50,8 @@ class Drive(models.Model):
         return next((stream for stream in self.current_streams if stream.kind == StreamKind.SIGNAL), None)
 
     @property
-    def reference(self) -> "Stream | None":
-        return next((stream for stream in self.current_streams if stream.kind == StreamKind.REFERENCE), None)
+    def second_recorder(self) -> "Stream | None":
+        return next((stream for stream in self.current_streams if stream.kind == StreamKind.RECORDER), None)
 
     @property
     def alignable(self) -> list["Stream"]:
@@ -69,7 +69,7 @@ class StreamKind(models.TextChoices):
     VIDEO = "video"
     SIGNAL = "signal"
     # A second recorder that is already on the drive's clock and shares a channel with the signal.
-    REFERENCE = "reference"
+    RECORDER = "recorder"
 
 
 class Stream(models.Model):
@@ -152,8 +152,8 @@ class Stream(models.Model):
 
     @property
     def ready(self) -> bool:
-        """Processed, and with frames, beats or a reference's channel to show for it."""
-        if self.kind == StreamKind.REFERENCE:
+        """Processed, and with frames, beats or a second recorder's channel to show for it."""
+        if self.kind == StreamKind.RECORDER:
             return self.readable
         return self.processed and bool(self.facts.get("frames") or self.facts.get("beats"))
 

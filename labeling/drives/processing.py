@@ -36,8 +36,8 @@ def find_beats(lease: Lease) -> None:
     _build(lease, _write_beats)
 
 
-def read_reference(lease: Lease) -> None:
-    _build(lease, _describe_reference)
+def read_recorder(lease: Lease) -> None:
+    _build(lease, _describe_recorder)
 
 
 def _build(lease: Lease, write: Callable[[Stream, Path, Lease], Facts]) -> None:
@@ -110,7 +110,7 @@ def _write_beats(stream: Stream, folder: Path, lease: Lease) -> Facts:
     }
 
 
-def _describe_reference(stream: Stream, folder: Path, lease: Lease) -> Facts:
+def _describe_recorder(stream: Stream, folder: Path, lease: Lease) -> Facts:
     lease.progress(0.1, "Reading")
     try:
         signal = read_channel(main_file(stream.originals), channel=stream.channel or None, rate_hz=stream.rate_hz)

@@ -1,6 +1,6 @@
 from collections.abc import Mapping
 
-from labeling.drives.models import Stream
+from labeling.drives.models import Stream, StreamKind
 from labeling.jobs.kinds import Kind, fingerprint, watcher
 from labeling.jobs.models import Job
 from labeling.jobs.services import enqueue, jobs_for
@@ -31,8 +31,11 @@ def prepare_raters_media(study: Study) -> None:
     ratings = Rating.objects.standing().filter(drive__study=study).exclude(rater=None).order_by("place")
     given = [(videos[drive], status) for drive, status in ratings.values_list("drive", "status") if drive in videos]
     examples = Example.objects.filter(stream__drive__study=study).select_related("stream")
+    rated = {video.drive_id for video, _ in given}
+    cameras = Stream.objects.filter(drive__study=study, kind=StreamKind.VIDEO, removed_at=None)
+    watched = [video for video in cameras if video.drive_id in rated and video.ready]
     wanted = {
-        SILENCE_VIDEO: {video.pk: video for video, _ in given if media.needs_silence(video, rules)},
+        SILENCE_VIDEO: {video.pk: video for video in watched if media.needs_silence(video, rules)},
         CUT_EXAMPLE: {example.pk: example.stream for example in examples if example.stream.ready},
     }
     for kind, targets in wanted.items():

@@ -5,9 +5,11 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.urls import reverse
 
+from labeling.drives.alignment.status import views_in_step
 from labeling.drives.models import Drive, Stream
 from labeling.drives.serializers import StreamSerializer
 from labeling.ratings import drafts, guidance, marks, media, practice, work
+from labeling.ratings.cues import has_cues
 from labeling.ratings.models import UNFINISHED, Example, Mode, Rating, Rules
 from labeling.ratings.rules import rules_of, state_keys
 from labeling.ratings.serializers import RatingSerializer
@@ -30,8 +32,13 @@ def raters_setup(rating: Rating, user: User) -> Setup | None:
         work.note_shown(rating, "self_reports")
     return _common(rating, rules, user) | {
         "video": _video(video, "rating", rating.pk) | {"has_sound": video.facts["has_sound"] and rules.show_sound},
+        "views": [
+            _view(view, "rating-view", rating.pk, view.view)
+            for view in views_in_step(drive)
+            if media.raters_copy(view, rules)
+        ],
         "heart_url": _url("rating-heart", rating.pk) if "heart" in allowed and signal and signal.build else None,
-        "cues_url": _url("rating-cues", rating.pk) if "cues" in allowed and _has_cues(video) else None,
+        "cues_url": _url("rating-cues", rating.pk) if "cues" in allowed and has_cues(video) else None,
         "self_reports": reports,
         "segments": _segments(rating, video.facts["duration_s"]),
         "feedback": practice.feedback(rating),
@@ -44,10 +51,14 @@ def reviewers_setup(drive: Drive, user: User) -> Setup | None:
     video, signal = drive.video, drive.signal
     if drive.duration_s is None or drive.duration_s <= 0:
         return None
+    in_step = views_in_step(drive)
     return _common(drafts.draft_of(drive), rules_of(drive.study), user) | {
         "video": video and _video(video, "stream", video.pk) | {"has_sound": video.facts["has_sound"]},
+        "views": [
+            _view(view, "stream", view.pk, aligned=view in in_step) for view in drive.videos if view.view and view.ready
+        ],
         "heart_url": _url("stream-heart", signal.pk) if signal and signal.build else None,
-        "cues_url": _url("drive-cues", drive.pk) if video and _has_cues(video) else None,
+        "cues_url": _url("drive-cues", drive.pk) if has_cues(video) else None,
         "self_reports": _self_reports(drive),
         "segments": None,
         "feedback": None,
@@ -100,8 +111,10 @@ def _video(stream: Stream, owner: str, pk: int) -> Setup:
     }
 
 
-def _has_cues(video: Stream) -> bool:
-    return video.derived(media.CUES).exists()
+def _view(stream: Stream, owner: str, *keys: int, aligned: bool = True) -> Setup:
+    url, frames_url = (reverse(f"api:{owner}-{part}", args=keys) for part in ("video", "frames"))
+    clock = {"offset_s": stream.offset_s, "drift_ppm": stream.drift_ppm, "aligned": aligned}
+    return {"view": stream.view, "title": stream.title, "url": url, "frames_url": frames_url, **clock}
 
 
 def _self_reports(drive: Drive) -> Setup:

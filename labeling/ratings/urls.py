@@ -2,7 +2,7 @@ from django.urls import path
 
 from labeling.ratings import pages as page
 from labeling.ratings import study_pages
-from labeling.ratings.api import files, media, ratings, review, study
+from labeling.ratings.api import cues, files, media, ratings, review, study, views
 
 api = [
     path("queue/", ratings.Queue.as_view(), name="queue"),
@@ -17,8 +17,14 @@ api = [
     path("ratings/<int:pk>/again/", ratings.Again.as_view(), name="rating-again"),
     path("ratings/<int:pk>/video/", media.RatersVideo.as_view(), name="rating-video"),
     path("ratings/<int:pk>/frames/", media.RatersFrames.as_view(), name="rating-frames"),
+    path("ratings/<int:pk>/views/<int:view>/video/", views.RatersViewVideo.as_view(), name="rating-view-video"),
+    path("ratings/<int:pk>/views/<int:view>/frames/", views.RatersViewFrames.as_view(), name="rating-view-frames"),
     path("ratings/<int:pk>/thumbnails/", media.RatersThumbnails.as_view(), name="rating-thumbnails"),
     path("ratings/<int:pk>/heart/", media.RatersHeart.as_view(), name="rating-heart"),
+    path("ratings/<int:pk>/cues/", cues.RatersCues.as_view(), name="rating-cues"),
+    path("drives/<int:pk>/cues/", cues.DriveCues.as_view(), name="drive-cues"),
+    path("face-model/", cues.FaceModel.as_view(), name="face-model"),
+    path("face-model/download/", cues.FaceModelDownload.as_view(), name="face-model-download"),
     path("ratings/<int:pk>/withdraw/", review.Withdraw.as_view(), name="rating-withdraw"),
     path("ratings/<int:pk>/send-back/", review.SendBack.as_view(), name="rating-send-back"),
     path("streams/<int:pk>/thumbnails/", media.Thumbnails.as_view(), name="stream-thumbnails"),

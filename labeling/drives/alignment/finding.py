@@ -139,17 +139,17 @@ def _flashes(video: Stream, box: list[float], progress: Callable[[float], None])
 
 def _by_shared_channel(alignment: Alignment, lease: Lease) -> Found:
     stream = alignment.stream
-    reference = _require(stream.drive.reference, "second recorder's file")
+    recorder = _require(stream.drive.second_recorder, "second recorder's file")
     lease.progress(0.1, "Reading")
-    theirs, _ = other_channel(reference, reference.facts["channel"])
+    theirs, _ = other_channel(recorder, recorder.facts["channel"])
     ours, late_s = other_channel(stream, alignment.inputs["channel"])
     lease.progress(0.4, "Correlating")
-    fit = from_shared_channel(theirs, ours, names=(str(reference), str(stream)))
-    scale = reference.clock.scale * fit.clock.scale
-    channel_clock = Clock(reference.clock.to_drive(fit.clock.offset_s), (scale - 1) * 1e6)
-    evidence = overlay.write_traces(alignment, (theirs, reference.clock), (ours, channel_clock))
+    fit = from_shared_channel(theirs, ours, names=(str(recorder), str(stream)))
+    scale = recorder.clock.scale * fit.clock.scale
+    channel_clock = Clock(recorder.clock.to_drive(fit.clock.offset_s), (scale - 1) * 1e6)
+    evidence = overlay.write_traces(alignment, (theirs, recorder.clock), (ours, channel_clock))
     clock = Clock(channel_clock.to_drive(-late_s), channel_clock.drift_ppm)
-    note = f"'{ours.channel}' of {stream} was matched to '{theirs.channel}' of {reference}."
+    note = f"'{ours.channel}' of {stream} was matched to '{theirs.channel}' of {recorder}."
     return Found(clock, fit.confidence, fit.residual_s, note, evidence)
 
 

@@ -15,7 +15,7 @@ RATE_HZ = 50
 
 
 def write_traces(alignment: Alignment, *recordings: tuple[Signal, Clock]) -> dict[str, Any]:
-    """Store the reference's trace and the signal's where they overlap, on one scale, and return the evidence."""
+    """Store the second recorder's trace and the signal's where they overlap, on one scale, and return the evidence."""
     start_s = max(clock.offset_s for _, clock in recordings)
     end_s = min(clock.to_drive(signal.duration_s) for signal, clock in recordings)
     time_s = np.arange(start_s, end_s, 1 / RATE_HZ)
@@ -41,8 +41,8 @@ def traces_between(alignment: Alignment, start_s: float, end_s: float, points: i
     """Both are None for the other methods, and once the signal has been processed anew."""
     name = alignment.evidence.get("traces")
     if not name or not alignment.stream.derived(name).exists():
-        return {"reference": None, "stream": None}
+        return {"recorder": None, "stream": None}
     clock = Clock(alignment.evidence["start_s"])
     traces = np.load(alignment.stream.derived(name), mmap_mode="r")
-    reference, stream = (envelope(trace, RATE_HZ, clock, start_s, end_s, points) for trace in traces)
-    return {"reference": reference, "stream": stream}
+    recorder, stream = (envelope(trace, RATE_HZ, clock, start_s, end_s, points) for trace in traces)
+    return {"recorder": recorder, "stream": stream}

@@ -72,7 +72,7 @@ class NudgedClockSerializer(serializers.Serializer[Any]):
 
 
 class SharedTracesSerializer(serializers.Serializer[Any]):
-    reference = serializers.DictField(allow_null=True, help_text="start_s, step_s, and each step's low and high.")
+    recorder = serializers.DictField(allow_null=True, help_text="start_s, step_s, and each step's low and high.")
     stream = serializers.DictField(allow_null=True)
 
 

@@ -58,7 +58,7 @@ class OneDrive(APIView):
 class Streams(APIView):
     @extend_schema(request=NewStreamSerializer, responses={201: StreamSerializer})
     def post(self, request: Request, pk: int) -> Response:
-        """Make uploaded files a camera view, the signal or the reference, in place of any before, and process them."""
+        """Make uploaded files a camera view, the signal or the second recorder's stream, in place of any before."""
         drive = find(Drive, request, RESEARCHERS, pk)
         data = validated(NewStreamSerializer, request)
         files = uploads.finished(study=drive.study, ids=data.pop("uploads"))

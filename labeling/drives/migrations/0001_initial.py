@@ -54,7 +54,7 @@ class Migration(migrations.Migration):
                 (
                     "kind",
                     models.CharField(
-                        choices=[("video", "Video"), ("signal", "Signal"), ("reference", "Reference")], max_length=20
+                        choices=[("video", "Video"), ("signal", "Signal"), ("recorder", "Recorder")], max_length=20
                     ),
                 ),
                 ("view", models.PositiveSmallIntegerField(default=0, help_text="Which camera; 0 is the main video.")),

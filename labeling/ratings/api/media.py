@@ -39,18 +39,22 @@ def video_of(stream: Stream | None) -> Stream:
     return stream
 
 
+def raters_video(request: Request, rating: Rating, video: Stream) -> HttpResponseBase:
+    rules = rules_of(rating.drive.study)
+    path = media.raters_copy(video, rules)
+    if path is None:
+        raise NotFound("This video is still being prepared.")
+    if rules.show_sound and video.facts["has_sound"]:
+        work.note_shown(rating, "sound")
+    return send_file(request, path, "video/mp4")
+
+
 class RatersVideo(APIView):
     @VIDEO_SCHEMA
     def get(self, request: Request, pk: int) -> HttpResponseBase:
         """The video, without its sound unless the study allows it."""
         rating = begun(request, pk)
-        video, rules = video_of(rating.drive.video), rules_of(rating.drive.study)
-        path = media.raters_copy(video, rules)
-        if path is None:
-            raise NotFound("This video is still being prepared.")
-        if rules.show_sound and video.facts["has_sound"]:
-            work.note_shown(rating, "sound")
-        return send_file(request, path, "video/mp4")
+        return raters_video(request, rating, video_of(rating.drive.video))
 
 
 class RatersFrames(APIView):

@@ -10,7 +10,7 @@
  *   else's lane, push an object with the same hooks onto its `layers`: `timeline.lane("ecg").layers.push(editor)`.
  * - `heart` (lanes/heart.js, where there is a signal): `data` for the view, `reload()`; fires `loaded`.
  * - `keys` (keys.js): `add({keys, label, group, run, when})`. The latest command whose `when()` holds gets the key,
- *   so a mode can take over Delete or Ctrl+Z. The letters A, E, I, P, T, W and X are free.
+ *   so a mode can take over Delete or Ctrl+Z. The letter P is free.
  * - `panels` (panels.js): `add(id, title, ...nodes)` and `open(id)`, for the tabs beside the video.
  * - `stage`: the grid that holds the picture; append further camera views to it. `tools`: the buttons' row under it.
  * - `sheet` (sheet.js): the marks. `say(text)`: a short notice over the video, also read aloud.
@@ -19,6 +19,9 @@
  */
 
 import { pageData } from "../dom.js";
+import { install as alignment } from "../drives/align/panel.js";
+import { install as beatEditor } from "../drives/beats/editor.js";
+import { install as views } from "../drives/views.js";
 import { openClock } from "./clock.js";
 import { install as finishing } from "./finishing.js";
 import { install as guide } from "./guide.js";
@@ -41,8 +44,21 @@ import { Sheet } from "./sheet.js";
 import { Timeline } from "./timeline.js";
 import { install as transport } from "./transport.js";
 
-const FEATURES = [transport, ruler, overview, notes, heart, cues, selfReports, guide, markList, history, picture];
-const REVIEW_FEATURES = [review];
+const FEATURES = [
+  transport,
+  ruler,
+  overview,
+  notes,
+  heart,
+  cues,
+  selfReports,
+  guide,
+  markList,
+  history,
+  picture,
+  views,
+];
+const REVIEW_FEATURES = [review, beatEditor, alignment];
 const NOTICE_MS = 2500;
 
 const root = document.getElementById("player");

@@ -132,5 +132,5 @@ export function install(player) {
   sheet.addEventListener("change", update);
   const reload = () => load().catch((error) => say(error.message));
   sheet.addEventListener("foreign", reload);
-  reload().then(() => facts?.submitted.length > 1 && panels.open("review"));
+  reload().then(() => facts?.submitted.length > 1 && !location.search.includes("panel=") && panels.open("review"));
 }

@@ -7,18 +7,13 @@ from labeling.drives import derived
 from labeling.drives.models import Stream
 from labeling.drives.ranges import MAX_RANGE_BYTES, send_file
 from labeling.jobs.models import Job
-from tests.labeling.making import add_drive, begin_upload, client_of, upload, work
+from tests.labeling.making import add_drive, begin_upload, upload, work
 
 BEATS = simulate_beats([], 60, scheme=DROWSINESS, seed=1)
 
 
 def column(samples, heading="ecg"):
     return (heading + "\n" + "".join(f"{value:.4f}\n" for value in samples)).encode()
-
-
-@pytest.fixture
-def client(researcher):
-    return client_of(researcher)
 
 
 @pytest.fixture
@@ -66,7 +61,9 @@ def test_a_new_offset_moves_the_beats_without_finding_them_again(client, attach,
 def test_a_file_without_a_rate_asks_for_it_and_then_works(client, attach, ecg):
     stream = attach("ecg.csv", ecg)
     assert (stream.ready, stream.facts["needs"]) == (False, "rate_hz")
-    assert "rate" in cause_of(stream)
+    page = client.get(f"/drives/{stream.drive_id}/").text
+    assert "At what rate was this recorded?" in page
+    assert "--rate" not in page
 
     client.patch(f"/api/v1/streams/{stream.pk}/", {"rate_hz": 250})
     work()

@@ -10,11 +10,6 @@ CONTENT = b"0123456789"
 
 
 @pytest.fixture
-def client(researcher):
-    return client_of(researcher)
-
-
-@pytest.fixture
 def begun(client, study):
     return Upload.objects.get(pk=begin_upload(client, study, "ecg.edf", len(CONTENT)).json()["id"])
 
@@ -58,13 +53,23 @@ def test_a_finished_upload_takes_no_more_bytes(client, begun):
 
 @pytest.mark.parametrize(
     ("name", "length", "status", "cause"),
-    [("a.mp4", 0, 400, "empty"), ("a.mp4", 51 * 10**9, 413, "50 GB"), ("..", 5, 400, "Rename")],
+    [
+        ("a.mp4", 0, 400, "empty"),
+        ("a.mp4", 51 * 10**9, 413, "50 GB"),
+        ("a.edf", 21 * 10**9, 413, "20 GB"),
+        ("a.XDF", 5 * 10**9, 413, "4 GB"),
+        ("..", 5, 400, "Rename"),
+    ],
 )
 def test_what_cannot_work_is_refused_before_any_byte(client, study, name, length, status, cause):
     answer = begin_upload(client, study, name, length)
     assert answer.status_code == status
     assert cause in answer.json()["detail"]
     assert not Upload.objects.exists()
+
+
+def test_a_signal_s_limit_holds_whatever_its_name(client, study):
+    assert "20 GB" in begin_upload(client, study, "a.mp4", 21 * 10**9, kind="signal").json()["detail"]
 
 
 def test_only_the_last_part_of_a_name_is_kept(client, study):
