@@ -4,20 +4,15 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from importlib.metadata import version
 
-import neurokit2
 import sleepecg
 from numpy.typing import NDArray
 
 from analysis.beats import detect_beats
 from benchmarks.measuring import cpu_s, peak_mb, print_table, real_data
 from benchmarks.mitdb import Record, f1, read_records
+from benchmarks.neurokit_hrv import neurokit_beats
 
 Detector = Callable[[NDArray, float], NDArray]
-
-
-def neurokit_beats(samples: NDArray, rate_hz: float) -> NDArray:
-    cleaned = neurokit2.ecg_clean(samples, sampling_rate=rate_hz)
-    return neurokit2.ecg_findpeaks(cleaned, sampling_rate=rate_hz)["ECG_R_Peaks"] / rate_hz
 
 
 DETECTORS: dict[str, Detector] = {

@@ -60,7 +60,7 @@ class Searcher:
         return np.fft.rfft([known, filled, filled**2], self._size), 0.01 * np.sum(filled**2) / max(known.sum(), 1)
 
     def _peaks(self, excerpt: Floats) -> list[list[float]]:
-        """The score, correlation, shift and overlap of the strongest two peaks. Only samples that both sides have count."""
+        """Score, correlation, shift and overlap of the two strongest peaks, over the samples that both sides have."""
         (known, values, squares), (spectra, least_power) = self._spectra, self._transform(excerpt)
         its_known, its_values, its_squares = spectra.conj()
         products = [known * its_known, values * its_values, squares * its_known, known * its_squares]

@@ -58,7 +58,8 @@ def _detect(samples: NDArray, rate_hz: float, inverted: bool | None) -> _Detecti
     complexes = Complexes(trace, trace_hz, found.time_s)
 
     def vote(voters: NDArray[np.bool_]) -> bool:
-        return complexes.point_down(voters) if inverted is None else inverted
+        contrast = float(np.median((found.height / found.floor)[voters]))
+        return complexes.point_down(voters, contrast) if inverted is None else inverted
 
     def judge(points_down: bool) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.bool_]]:
         time_s = complexes.peak_times_s(points_down)

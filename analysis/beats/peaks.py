@@ -9,6 +9,7 @@ _REACH_S = 0.07
 _BASELINE_S = 0.14
 # How many times larger the other deflection must be to time a whole stretch, or one beat, by it.
 _TURNED, _ODD_ONE = 1.5, 2.2
+_ALIKE = 1.7
 _SINC_HALF = 6
 _SINC_STEPS = 16
 
@@ -27,9 +28,15 @@ class Complexes:
         up, down = (np.maximum(side, 1e-30) for side in (self._waves.max(axis=0), -self._waves.min(axis=0)))
         self._lean = np.log(up) - np.log(down)
 
-    def point_down(self, voters: NDArray[np.bool_]) -> bool:
-        """Whether the larger deflection of most ``voters`` is downward."""
-        return bool(np.median(self._lean[voters]) < 0)
+    def point_down(self, voters: NDArray[np.bool_], contrast: float) -> bool:
+        """Whether most ``voters`` have their R wave downward.
+
+        That is the larger deflection, or the earlier of two that are alike, since R comes before S. In noise, where
+        ``contrast`` with the floor is low, only the larger can be timed well.
+        """
+        up_first = np.sign(self._waves.argmin(axis=0) - self._waves.argmax(axis=0))
+        head_start = np.interp(contrast, (5, 10), (0, np.log(_ALIKE)))
+        return bool(np.median((self._lean + head_start * up_first)[voters]) < 0)
 
     def peak_times_s(self, inverted: bool) -> NDArray[np.float64]:
         """The time of each R peak. Beats keep to one wave, since hopping between two would pass for variability."""

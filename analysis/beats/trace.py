@@ -45,6 +45,6 @@ def _wander(trace: Samples, rate_hz: float) -> Samples:
     step = max(int(rate_hz // 10), 1)
     slow = convolve(trace, low_pass(3, 1, rate_hz), step)
     slow = convolve(slow, low_pass(_WANDER_HZ, 8, rate_hz / step, beta=4))
-    lines: Samples = np.diff(slow, append=slow[-1:])[:, None] * (np.arange(step, dtype=np.float32) / step)
+    lines = np.diff(slow, append=slow[-1:])[:, None] * (np.arange(step) / step).astype(np.float32)
     lines += slow[:, None]
-    return lines.ravel()[: len(trace)]
+    return lines.astype(np.float32, copy=False).ravel()[: len(trace)]

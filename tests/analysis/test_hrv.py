@@ -2,6 +2,8 @@ import json
 
 import numpy as np
 import pytest
+from scipy.interpolate import CubicSpline
+from scipy.signal import periodogram
 
 from analysis.hrv import ALL_MEASURES, by_state, measure
 from analysis.intervals import clean_intervals
@@ -43,6 +45,16 @@ def test_a_sinusoid_has_half_its_squared_amplitude_in_its_band(spectrum, window_
     np.testing.assert_allclose(values["lf_ms2"], 40**2 / 2, rtol=0.03)
     np.testing.assert_allclose(values["hf_ms2"], 25**2 / 2, rtol=0.03)
     np.testing.assert_allclose(values["lf_hf"], 40**2 / 25**2, rtol=0.05)
+
+
+@BOTH_SPECTRA
+def test_a_broad_spectrum_agrees_with_scipys_periodogram_of_a_spline(spectrum):
+    beats = beats_from(650 + 20 * np.random.default_rng(0).standard_normal(400))
+    time_s, ibi_ms = beats.times_s[1:], 1000 * np.diff(beats.times_s)
+    hz, density = periodogram(CubicSpline(time_s, ibi_ms)(np.arange(*time_s[[0, -1]], 0.25)), 4, "hann", 8192, "linear")
+    expected = [density[(hz >= low) & (hz < high)].sum() * hz[1] for low, high in ((0.04, 0.15), (0.15, 0.4))]
+    row = row_of(beats, spectrum=spectrum)
+    assert [row["lf_ms2"], row["hf_ms2"]] == pytest.approx(expected, rel=0.03)
 
 
 @BOTH_SPECTRA

@@ -69,7 +69,7 @@ def test_ambiguous_or_unrelated_trains_are_refused(stream_s, drive_s, cause):
 
 TIME_S = np.arange(20_000) / 1000
 EDGES_S = [2.0, 7.25, 15.5]
-PULSES = sum((TIME_S >= edge_s) & (TIME_S < edge_s + 0.2) for edge_s in EDGES_S)
+PULSES = sum((edge_s <= TIME_S) & (edge_s + 0.2 > TIME_S) for edge_s in EDGES_S)
 NOISE = np.random.default_rng(0).standard_normal(len(TIME_S))
 
 

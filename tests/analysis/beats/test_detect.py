@@ -39,6 +39,13 @@ def test_a_given_polarity_overrides_the_vote():
     assert_finds(detect_beats(samples, RATE_HZ, inverted=True), TRUE_S + 0.04)
 
 
+@pytest.mark.parametrize(("s_wave", "lag_s", "inverted"), [(-1.3, 0, False), (-3, 0.04, True)])
+def test_the_r_wave_is_timed_unless_the_s_wave_dwarfs_it(s_wave, lag_s, inverted):
+    beats = detect_beats(ecg(TRUE_S, 120, RATE_HZ, waves=((0, 0.008, 1), (0.04, 0.008, s_wave))), RATE_HZ)
+    assert_finds(beats, TRUE_S + lag_s, 0.002)
+    assert beats.inverted == inverted
+
+
 @pytest.mark.parametrize("bpm", [30, 45, 120, 180, 220])
 def test_any_heart_rate_is_followed(bpm):
     true_s = swaying(60, 60 / bpm, ((0.1, 600 / bpm),))

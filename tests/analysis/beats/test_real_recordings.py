@@ -34,12 +34,15 @@ def test_time_before_and_after_the_electrodes_were_on_is_unusable(real_data):
     assert clean_intervals(beats).kept.mean() > 0.99
 
 
-@pytest.mark.parametrize(
-    ("name", "rate_hz", "count", "inverted"), [("biopac.acq", None, 68, False), ("bare-column.csv", 256, 22, True)]
-)
-def test_deep_t_waves_and_noisy_downward_beats_are_read(real_data, name, rate_hz, count, inverted):
-    beats = load_beats(real_data / "devices" / name, rate_hz=rate_hz)
-    assert (len(beats.times_s), beats.inverted) == (count, inverted)
+def test_deep_inverted_t_waves_are_not_beats(real_data):
+    beats = load_beats(real_data / "devices" / "biopac.acq")
+    assert len(beats.times_s) == 68
+    assert clean_intervals(beats).kept.all()
+
+
+def test_noisy_downward_beats_are_read(real_data):
+    beats = load_beats(real_data / "devices" / "bare-column.csv", rate_hz=256)
+    assert (len(beats.times_s), beats.inverted) == (22, True)
 
 
 def test_the_steps_into_a_flat_ending_are_no_beats(real_data):
