@@ -1,11 +1,19 @@
 """A small simulated study, and quick runs on it."""
 
+import tempfile
+from pathlib import Path
+
 from analysis.onsets import Onset
 from analysis.simulate.heart import simulate_beats
-from labeling.drives.services import change_drive
+from labeling.drives.jobs import process
+from labeling.drives.services import add_stream, create_drive
+from labeling.drives.storage import Source
+from labeling.jobs.running import run_job
 from labeling.ratings.truth import set_truth
 from labeling.results.models import Run
-from tests.labeling.making import add_drive, client_of, work
+from labeling.studies.models import Participant
+from labeling.studies.services import save_participant
+from tests.labeling.making import client_of, work
 
 STATE_S = 300
 QUICK = {"shuffles": 1, "options": {"iterations": 10, "ensemble": 1, "step_s": 30}}
@@ -15,17 +23,23 @@ def onsets_of(scheme):
     return [Onset(at * STATE_S, state) for at, state in enumerate(scheme.names)]
 
 
-def beats_of(scheme, seed):
-    duration_s = len(scheme.names) * STATE_S
-    return simulate_beats(onsets_of(scheme), duration_s, scheme=scheme, seed=seed, effect=3).times_s
+def write_beats(path, scheme, seed):
+    beats = simulate_beats(onsets_of(scheme), len(scheme.names) * STATE_S, scheme=scheme, seed=seed, effect=3)
+    path.write_text("beat_s\n" + "".join(f"{time_s:.4f}\n" for time_s in beats.times_s))
+    return path
 
 
-def add_person(study, name, *, seed, cohort="", drive="", labelled=True, **attributes):
-    made = add_drive(study, name, cohort=cohort, name=drive, beats_s=beats_of(study.scheme, seed))
-    change_drive(drive=made, attributes=attributes)
+def add_person(study, name, *, seed, cohort="", labelled=True, **attributes):
+    """A drive of a new or known participant. Its beats are found, but no tick has seen it yet."""
+    person = study.participants.filter(name=name).first()
+    person = person or save_participant(participant=Participant(study=study), name=name, cohort=cohort)
+    drive = create_drive(participant=person, attributes=attributes)
+    with tempfile.TemporaryDirectory() as folder:
+        signal = write_beats(Path(folder) / "beats.csv", study.scheme, seed)
+        run_job(process(add_stream(drive=drive, kind="signal", sources=[Source.of(signal)])).pk)
     if labelled:
-        set_truth(drive=made, onsets=onsets_of(study.scheme), user=None)
-    return made
+        set_truth(drive=drive, onsets=onsets_of(study.scheme), user=None)
+    return drive
 
 
 def add_people(study, count=4):
