@@ -79,7 +79,7 @@ def _marks(name: str, track: str, region: Any, rate_hz: float | None) -> Iterato
                 "frame_rate_hz",
             )
         # Frames count from 1, and a range includes its last.
-        spans = [((span["start"] - 1) / rate_hz, span["end"] / rate_hz) for span in region["ranges"]]
+        spans = [((float(span["start"]) - 1) / rate_hz, float(span["end"]) / rate_hz) for span in region["ranges"]]
     elif "start" in region and "end" in region and "text" not in region:
         spans = [(float(region["start"]), float(region["end"]))]
     for label in region.get("timelinelabels") or region.get("labels") or ():

@@ -29,7 +29,10 @@ _COMMENTS = re.compile(r"mark|event|comment|annot|label|trigger|note|ereignis|ko
 
 
 def claims(path: Path, head: bytes) -> bool:
-    return head.startswith(GZIP) or looks_like_text(decode(head))
+    text = decode(head)
+    # The samples of a WFDB signal file can happen to avoid the control codes.
+    packed = path.suffix.lower() == ".dat" and len(text.encode("ascii", "ignore")) < 0.9 * len(text)
+    return head.startswith(GZIP) or (looks_like_text(text) and not packed)
 
 
 def read(path: Path) -> Source:

@@ -94,7 +94,8 @@ def _read(grid: Grid, *columns: Column) -> tuple[Body, list[Floats]]:
     body = grid.read({column.position: np.float64 for column in columns})
     if body.unreadable:
         raise InputError(f"{grid.name}, {body.unreadable}. Correct it, or remove the row.")
-    return body, [unwrap(np.asarray(body.columns[c.position], np.float64), c.wraps_at) for c in columns]
+    values = (np.asarray(body.columns[column.position], np.float64) for column in columns)
+    return body, [unwrap(np.where(np.isinf(v), np.nan, v), c.wraps_at) for v, c in zip(values, columns, strict=True)]
 
 
 def _seconds(grid: Grid, column: Column, values: Floats, rate_hz: float | None, *, of_beats: bool) -> Floats:

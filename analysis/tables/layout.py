@@ -97,7 +97,10 @@ def _find_delimiter(name: str, sample: list[str], top: list[str]) -> str:
             return delimiter
     spaced = [split_line(line, SPACES) for line in sample]
     values = [[cell for cell in cells if _is_value(cell) and cell.strip(",") == cell] for cells in spaced]
-    if _mostly([len(found) > 1 for found in values]) and not all(map(_GROUPED.fullmatch, sample[:-1])):
+    # The spaces within a date, or between thousands, part nothing.
+    leads = [split_line(line, ",")[0] for line in sample]
+    dated = _mostly([" " in lead and is_time_text(lead) for lead in leads])
+    if _mostly([len(found) > 1 for found in values]) and not dated and not all(map(_GROUPED.fullmatch, sample[:-1])):
         return SPACES
     if not _mostly([len(split_line(line, ",")) > 1 for line in sample]):
         return WHOLE_LINE

@@ -98,6 +98,7 @@ def test_raw_counts_in_the_range_of_intervals_are_a_signal(read):
         (["beat_s", "1.5"], "fewer than two beats"),
         (["beat_s", "1", "1.8", "oops", "3.4", "4.2", "5.0"], "row 4, column 'beat_s': 'oops' is not a number"),
         (["RR", "800", "810", "NaN", "790", "805"], "row 4, column 'RR': an interval is missing"),
+        (["RR", "800", "810", "inf", "790", "805"], "row 4, column 'RR': an interval is missing"),
         (["[Params]", "Interval=5", "[HRData]", "70", "71"], "heart rate averaged over seconds"),
     ],
 )

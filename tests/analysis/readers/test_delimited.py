@@ -69,6 +69,7 @@ TABLES = {
         *rows((f"{datetime(2024, 1, 1, 23, 59, 55) + timedelta(seconds=t):%T.%f}" for t in TIMES), ECG),
     ],
     "named months": ["time,ecg", *rows((f"{START + timedelta(seconds=t):%d-%b-%Y %T.%f}" for t in TIMES), ECG)],
+    "spaced dates": ["time,ecg", *rows((f"{START + timedelta(seconds=t):%d %B %Y %T.%f}" for t in TIMES), ECG)],
     "PhysioNet's times": ["'Elapsed time','II'", "'hh:mm:ss.mmm','mV'", *rows((f"'0:{t:06.3f}'" for t in TIMES), ECG)],
     "PhysioNet's interval": ["'sample interval','II'", "'0.004 sec','mV'", *rows(INDEX, ECG)],
     "pandas' durations": ["time,ecg", *rows((f"0 days 00:00:{t:09.6f}" for t in TIMES), ECG)],

@@ -5,7 +5,7 @@ import pytest
 import wfdb
 
 from analysis.beats import detect_beats
-from analysis.errors import ChoiceNeededError
+from analysis.errors import ChoiceNeededError, InputError
 from analysis.readers import read_channel, read_signal
 from analysis.streams import BeatFile, Signal
 from tests.analysis.readers.making import compress_acq, write_text
@@ -103,6 +103,12 @@ def test_the_matlab_half_of_a_wfdb_record_asks_for_its_rate(devices, tmp_path):
     signal = read_signal(alone, rate_hz=250)
     assert signal.duration_s == 330
     assert signal.channel in ("val 1", "val 2")
+
+
+def test_a_wfdb_signal_file_alone_asks_for_its_header(real_data, tmp_path):
+    (tmp_path / "100.dat").write_bytes((real_data / "mitdb" / "100.dat").read_bytes())
+    with pytest.raises(InputError, match=r"\.hea"):
+        read_signal(tmp_path / "100.dat")
 
 
 def test_labchart_without_an_ecg_says_so_and_offers_its_channels(devices):
