@@ -4,12 +4,14 @@ import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
+from datetime import datetime, timedelta
 from pathlib import Path, PureWindowsPath
 from typing import NamedTuple, TypeVar
 
 from analysis.errors import InputError
 from analysis.files import listed, quoted
 from analysis.limits import MAX_SIGNAL_S
+from analysis.readers import read_signal
 from analysis.tables.headers import plain, words
 from analysis.tables.numbers import CellError, to_number
 from analysis.tables.table import Row, Table, read_table
@@ -67,6 +69,14 @@ class StudyRow:
     offset_s: float = 0.0
     kss: int | None = None
     attributes: dict[str, str] = field(default_factory=dict)
+
+    def started_at(self) -> datetime | None:
+        """The wall clock at the drive's zero, where the signal's file gives its own start. This reads the file."""
+        try:
+            start = read_signal(self.signal, channel=self.channel, rate_hz=self.rate_hz).started_at
+        except InputError:
+            return None  # Whoever goes on to read the signal reports why.
+        return start and start - timedelta(seconds=self.offset_s)
 
 
 class Problem(NamedTuple):

@@ -43,7 +43,7 @@ def load_study(path: Path, scheme: Scheme, *, channel: str | None = None, rate_h
     """
     study = read_study(path)
     study.require_clean()
-    labels = [read_onsets(row.labels, scheme) if row.labels else [] for row in study.rows]
+    labels = [read_onsets(row.labels, scheme, started_at=row.started_at) if row.labels else [] for row in study.rows]
     drives, skipped = [], []
     for row, onsets in zip(study.rows, labels, strict=True):
         which = {"participant": row.participant, "drive": row.drive}

@@ -13,7 +13,6 @@ other words reads in two steps::
 """
 
 import logging
-from datetime import datetime
 from pathlib import Path
 
 from analysis.errors import InputError
@@ -22,6 +21,7 @@ from analysis.labels import boris, elan, label_studio, tabular
 from analysis.labels.elan import write_eaf
 from analysis.labels.marks import LabelFile
 from analysis.labels.self_reports import SelfReport, read_self_reports
+from analysis.labels.timeline import Start
 from analysis.labels.writing import write_bids_events, write_labels_csv
 from analysis.limits import MAX_TABLE_BYTES
 from analysis.onsets import Onset
@@ -45,7 +45,7 @@ __all__ = [
 logger = logging.getLogger(__name__)
 
 
-def open_labels(path: Path, *, started_at: datetime | None = None, frame_rate_hz: float | None = None) -> LabelFile:
+def open_labels(path: Path, *, started_at: Start = None, frame_rate_hz: float | None = None) -> LabelFile:
     """The tracks and names in a file of labels, in its own words.
 
     ``started_at`` is the wall clock at the drive's zero, for tables whose times are dates, Unix time or times of day.
@@ -66,7 +66,7 @@ def open_labels(path: Path, *, started_at: datetime | None = None, frame_rate_hz
     return found
 
 
-def read_labels(path: Path, scheme: Scheme | None, *, started_at: datetime | None = None) -> dict[str, list[Onset]]:
+def read_labels(path: Path, scheme: Scheme | None, *, started_at: Start = None) -> dict[str, list[Onset]]:
     """The onsets of each rater, under ``""`` where the file names none.
 
     States get the scheme's names; without a scheme, any name is a state, in lower case. An ELAN tier that holds no
@@ -84,7 +84,7 @@ def read_labels(path: Path, scheme: Scheme | None, *, started_at: datetime | Non
     return found.onsets(scheme, tracks=tracks)
 
 
-def read_onsets(path: Path, scheme: Scheme | None, *, started_at: datetime | None = None) -> list[Onset]:
+def read_onsets(path: Path, scheme: Scheme | None, *, started_at: Start = None) -> list[Onset]:
     """The one set of labels in a file."""
     by_rater = read_labels(path, scheme, started_at=started_at)
     if len(by_rater) > 1:

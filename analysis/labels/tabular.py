@@ -1,11 +1,9 @@
 """Labels in a table: Wakemark's own, one with intervals, and BIDS ``events.tsv``."""
 
-from datetime import datetime
-
 from analysis.errors import InputError
 from analysis.files import listed, quoted
 from analysis.labels.marks import LabelFile, Mark
-from analysis.labels.timeline import Timeline
+from analysis.labels.timeline import Start, Timeline
 from analysis.tables.headers import TIME, heading, words
 from analysis.tables.numbers import is_number
 from analysis.tables.table import Row, Table
@@ -36,7 +34,7 @@ COLUMNS = {
 }
 
 
-def read(table: Table, started_at: datetime | None) -> LabelFile:
+def read(table: Table, started_at: Start) -> LabelFile:
     bids = [title.key for title in table.headings[:2]] == ["onset", "duration"]
     if "trial_type" in table.columns and "state" not in (title.key for title in table.headings):
         table.columns["state"] = table.columns["trial_type"]

@@ -1,6 +1,7 @@
 """A table's time cells as seconds on the drive's clock."""
 
 import re
+from collections.abc import Callable
 from datetime import datetime
 from itertools import pairwise
 
@@ -9,6 +10,9 @@ from analysis.limits import MAX_SIGNAL_S
 from analysis.tables.numbers import CellError
 from analysis.tables.table import Row, Table
 from analysis.tables.times import DAY_S, Time, since_1970
+
+# A function is called only for a table that needs the answer, since finding it may mean reading a whole recording.
+Start = datetime | Callable[[], datetime | None] | None
 
 _QUARTER_HOUR_S = 900
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -21,19 +25,22 @@ class Timeline:
     and Unix times count from the earliest one, and ``notes`` says so.
     """
 
-    def __init__(self, table: Table, column: str, started_at: datetime | None) -> None:
+    def __init__(self, table: Table, column: str, started_at: Start) -> None:
         self._table = table
-        self._started_at = started_at
         self.notes: list[str] = []
         rows = [row for row in table.rows if table.has(row, column)]
         times = [self._time(row, column) for row in rows]
         self._dated = bool(times) and times[0].moment is not None
+        like_a_clock = bool(times) and all(table.text(row, column).count(":") == 2 for row in rows)
+        if callable(started_at):
+            started_at = started_at() if self._dated or like_a_clock else None
+        self._started_at = started_at
         self.counts_from_first = self._dated and started_at is None
         self._zero_s = 0.0
         self._of_day = False
         if self._dated:
             self._zero_s = self._dated_zero(min((time for time in times if time.moment), key=lambda t: t.seconds))
-        elif times and started_at and all(table.text(row, column).count(":") == 2 for row in rows):
+        elif started_at and like_a_clock:
             self._try_time_of_day(times[0].seconds, started_at)
         else:
             self._refuse_thousands(rows, [time.seconds for time in times], column)

@@ -32,21 +32,21 @@ LONGEST_NAME = 200
 
 @dataclass(frozen=True)
 class Plan:
-    """A study file with the problems of its rows and of their files, and each sound labels file as read."""
+    """A study file with the problems of its rows and of their files, and the labels of each sound row by its number."""
 
     file: StudyFile
-    labels: dict[Path, Labels]
+    labels: dict[int, Labels]
 
 
 def plan_import(table: Path, scheme: Scheme, *, root: Path | None = None) -> Plan:
     file = read_study(table, root=root)
-    labels: dict[Path, Labels] = {}
+    labels: dict[int, Labels] = {}
     problems = list(file.problems)
     for row in file.rows:
         try:
             _check_row(row)
-            if row.labels and row.labels not in labels:
-                labels[row.labels] = read_labels(row.labels, scheme)
+            if row.labels:
+                labels[row.row] = read_labels(row.labels, scheme, started_at=row.started_at)
         except InputError as error:
             problems.append(Problem(row.row, str(error)))
     return Plan(replace(file, problems=sorted(problems)), labels)
@@ -71,7 +71,7 @@ def import_rows(*, study: Study, plan: Plan, user: User | None, progress: Callab
     rows = plan.file.require_clean().rows
     outcomes: Counter[Outcome] = Counter()
     for done, row in enumerate(rows, 1):
-        outcomes[_import_row(study, row, plan.labels[row.labels] if row.labels else None, user)] += 1
+        outcomes[_import_row(study, row, plan.labels.get(row.row), user)] += 1
         progress(done / len(rows))
     return outcomes
 

@@ -49,9 +49,14 @@ def run(args: argparse.Namespace) -> None:
 
 def _labelled(args: argparse.Namespace, beats: "Beats") -> list[Stretch]:
     from analysis.labels import read_onsets
+    from analysis.readers import read_signal
     from analysis.schemes import built_in
 
-    onsets = read_onsets(args.labels, built_in(args.scheme) if args.scheme else None)
+    onsets = read_onsets(
+        args.labels,
+        built_in(args.scheme) if args.scheme else None,
+        started_at=lambda: read_signal(args.file, channel=args.channel, rate_hz=args.rate).started_at,
+    )
     if found := stretches(onsets, beats.start_s, beats.end_s):
         return found
     raise InputError(

@@ -1,3 +1,6 @@
+from datetime import date, time
+
+import edfio
 import numpy as np
 import pytest
 from django.db import connection
@@ -57,6 +60,17 @@ def test_every_column_arrives(study, folder):
     assert (first.attributes, first.signal.offset_s) == ({"road": "rural"}, 2.5)
     assert current_truth(first).analysis_onsets() == [Onset(0, "normal"), Onset(100, "drowsy")]
     assert current_truth(second) is None
+
+
+def test_labels_timed_by_the_wall_clock_count_from_the_drive_s_zero(study, folder):
+    signal = edfio.EdfSignal(np.sin(np.arange(2500.0)), 250, label="ECG")
+    recording = edfio.Recording(startdate=date(2024, 3, 1))
+    edfio.Edf([signal], recording=recording, starttime=time(9, 0, 10)).write(folder / "ecg.edf")
+    (folder / "labels.csv").write_text("onset,state\n2024-03-01T09:00:30,normal\n2024-03-01T09:02:00,drowsy\n")
+    (folder / "study.csv").write_text("participant,signal,labels,offset_s\nP01,ecg.edf,labels.csv,10\n")
+
+    run_import(study, folder)
+    assert current_truth(study.drives.get()).analysis_onsets() == [Onset(30, "normal"), Onset(120, "drowsy")]
 
 
 def test_importing_again_doubles_nothing_and_keeps_a_later_correction(study, folder):
