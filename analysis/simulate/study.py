@@ -61,7 +61,7 @@ def _write_driver(folder: Path, index: int) -> dict[str, object]:
     return {
         "participant": name,
         "cohort": _COHORTS[night],
-        "drive": "Simulated drive",
+        "drive": "simulated",
         "signal": f"{name}.edf",
         "video": f"{name}.mp4",
         "labels": "" if index == _UNRATED else f"{name}-labels.csv",

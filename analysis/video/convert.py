@@ -50,36 +50,39 @@ def convert_video(
     reel = Reel(sources, progress=progress, threads=threads)
     sheet, geometry = Sheet(), None
     with replacing(target) as partial:
-        with ExitStack() as stack:
-            frames = stack.enter_context(closing(iter(reel)))
-            first = next(frames)
-            output = stack.enter_context(open_mp4(partial))
-            picture: Copier | Encoder
-            if len(sources) == 1 and needs_no_encoding(sources[0]):
-                picture = Copier(output, stack.enter_context(Source(sources)))
-            else:
-                picture = Encoder(output, first[1], threads=reel.threads)
-            sound = stack.enter_context(closing(SoundTrack(output))) if reel.has_sound else None
-            for time_s, frame in chain([first], frames):
-                picture.write(time_s, frame)
-                if sound:
-                    sound.write_until(time_s, reel.part)
-                if thumbnails:
-                    sheet.add(time_s, frame)
-            picture.finish(reel.duration_s)
-            if sound:
-                sound.finish(reel.duration_s)
+        _write(reel, sources, partial, sheet if thumbnails else None)
         with Source([partial]) as copy:
-            tick_s = float(copy.video.time_base or 0)
-            times_s = np.fromiter((entry.timestamp for entry in copy.video.index_entries), np.float64) * tick_s
-            duration_s = (copy.video.duration or 0) * tick_s
+            video, tick_s = copy.video, float(copy.video.time_base or 0)
+            times_s = np.fromiter((entry.timestamp for entry in video.index_entries), np.float64) * tick_s
+            duration_s, width, height = (video.duration or 0) * tick_s, video.width, video.height
         if thumbnails:
             with replacing(thumbnails) as partial_sheet:
                 geometry = sheet.save(partial_sheet, duration_s)
     if progress:
         progress(1.0)
-    width, height = first[1].width, first[1].height
     return Converted(times_s, duration_s, width, height, reel.has_sound, reel.started_at, geometry, tuple(reel.notes))
+
+
+def _write(reel: Reel, sources: Sequence[Path], path: Path, sheet: Sheet | None) -> None:
+    with ExitStack() as stack:
+        frames = stack.enter_context(closing(iter(reel)))
+        first = next(frames)
+        output = stack.enter_context(open_mp4(path))
+        picture: Copier | Encoder
+        if len(sources) == 1 and needs_no_encoding(sources[0]):
+            picture = Copier(output, stack.enter_context(Source(sources)))
+        else:
+            picture = Encoder(output, first[1], threads=reel.threads)
+        sound = stack.enter_context(closing(SoundTrack(output))) if reel.has_sound else None
+        for time_s, frame in chain([first], frames):
+            picture.write(time_s, frame)
+            if sound:
+                sound.write_until(time_s, reel.part)
+            if sheet:
+                sheet.add(time_s, frame)
+        picture.finish(reel.duration_s)
+        if sound:
+            sound.finish(reel.duration_s)
 
 
 def strip_sound(source: Path, target: Path) -> None:

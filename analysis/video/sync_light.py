@@ -14,7 +14,7 @@ Region = tuple[float, float, float, float]
 
 _CELLS, _SPOTS = 6, 8  # the region is a grid of cells, each known by its brightest spot, so a small lamp stands out
 _LEAST_STEP = 40  # of 255 levels
-_SWITCHING, _CLUTTER = 0.4, 0.2  # shares of a cell's largest step
+_SWITCHING, _STIRRING = 0.4, 0.15  # shares of a cell's largest step
 
 
 def find_flashes(video: Path, region: Region, progress: Progress | None = None) -> NDArray[np.float64]:
@@ -27,7 +27,12 @@ def find_flashes(video: Path, region: Region, progress: Progress | None = None) 
     if not (x >= 0 and y >= 0 and width > 0 and height > 0 and x + width <= 1.001 and y + height <= 1.001):
         raise InputError(f"The region is not inside the picture of {video.name}. Draw a box around the light.")
     times_s, cells, exposure = _watch(video, region, progress)
-    step, lit = max((_switches(cell.astype(float), exposure) for cell in cells.T), key=lambda found: found[0])
+    changes = np.array([_changes(cell.astype(float), exposure) for cell in cells.T]).reshape(_CELLS, _CELLS, 3, -1)
+    found = []
+    for row, column in np.ndindex(_CELLS, _CELLS):
+        stir = np.abs(changes[max(0, row - 1) : row + 2, max(0, column - 1) : column + 2]).max(axis=(0, 1, 2))
+        found += [_switches(colour, stir) for colour in changes[row, column]]
+    step, lit = max(found, key=lambda switches: switches[0])
     if not step:
         raise InputError(f"Nothing flashes in that region of {video.name}. Draw the box closely around the sync light.")
     return times_s[lit]
@@ -52,32 +57,31 @@ def _watch(video: Path, region: Region, progress: Progress | None) -> tuple[NDAr
     return np.array(times_s), np.frombuffer(cells, np.uint8).reshape(len(times_s), -1), np.array(gains)
 
 
-def _switches(level: NDArray[np.float64], gain: NDArray[np.float64]) -> tuple[float, NDArray[np.intp]]:
-    """The size of a cell's steps and the frames in which it lights up; size 0 unless it switches like a lamp.
-
-    A lamp goes on and off in turn, within two frames (an exposure may catch it half lit) and always by about as
-    much. Someone who moves through the cell changes it by all sorts of amounts.
-    """
-    nothing = 0.0, np.zeros(0, np.intp)
+def _changes(level: NDArray[np.float64], gain: NDArray[np.float64]) -> NDArray[np.int16]:
+    """Each frame's change of level, as far as it is both there and not the exposure's doing."""
     seen = np.diff(level, prepend=level[0])
     unexplained = level - np.minimum(255, (level - seen) * gain)
-    # A change counts as far as it is both there and not the exposure's doing.
-    change = np.where(seen * unexplained > 0, np.sign(seen) * np.minimum(np.abs(seen), np.abs(unexplained)), 0)
-    edges = np.zeros(len(level))
+    return np.clip(unexplained, np.minimum(seen, 0), np.maximum(seen, 0)).astype(np.int16)
+
+
+def _switches(change: NDArray[np.int16], stir: NDArray[np.int16]) -> tuple[float, NDArray[np.intp]]:
+    """The size of a cell's steps and the frames in which it lights up; size 0 unless it switches like a lamp.
+
+    A lamp goes on and off in turn, within two frames, since an exposure may catch it half lit. Someone who moves into
+    the cell does that too, but shows in ``stir``, the largest change around it, just before and after.
+    """
+    edges = np.zeros(len(change))
     for sign in (1, -1):
         part = np.pad(np.maximum(sign * change, 0), 1)
         peak = (part[1:-1] >= part[:-2]) & (part[1:-1] > part[2:])
         edges[peak] = sign * (part[1:-1] + np.maximum(part[:-2], part[2:]))[peak]
     step = float(edges.max())
-    if step < _LEAST_STEP:
-        return nothing
-    switches = np.flatnonzero(np.abs(edges) >= _SWITCHING * step)
-    rises = edges[switches] > 0
-    # Movement beside the switches: anything more than the one half-lit frame of each.
-    clutter = np.sum(np.abs(change) >= _CLUTTER * step) - np.sum(
-        (np.abs(change[switches]) >= _CLUTTER * step).astype(int)
-        + (np.abs(edges[switches] - change[switches]) >= _CLUTTER * step)
-    )
-    if clutter > len(switches) / 4 or np.sum(rises[1:] == rises[:-1]) > len(switches) / 4:
-        return nothing
-    return step, switches[rises]
+    if step >= _LEAST_STEP:
+        switching = np.abs(edges) >= _SWITCHING * step
+        switches = np.flatnonzero(switching)
+        rises = edges[switches] > 0
+        between = np.pad(np.where(np.convolve(switching, np.ones(3))[1:-1] > 0, 0, stir), 4)
+        stirred = between[switches[:, None] + np.arange(9)].max(axis=1) > _STIRRING * step
+        if np.mean(stirred) < 0.5 and np.sum(rises[1:] == rises[:-1]) <= len(switches) / 4:
+            return step, switches[rises]
+    return 0.0, np.zeros(0, np.intp)

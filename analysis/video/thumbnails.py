@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from analysis.video.picture import fit
 
-_BOX, _COLUMNS, _MOST = (160, 120), 20, 600
+_BOX, _COLUMNS, _MOST = (160, 120), 20, 400
 
 
 @dataclass(frozen=True)

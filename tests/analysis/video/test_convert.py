@@ -184,7 +184,7 @@ def test_stripping_the_sound_keeps_the_frames_and_their_times(tmp_path):
     assert np.array_equal(mute.frame_times_s, copy.frame_times_s)
 
 
-@pytest.mark.parametrize(("step_s", "interval_s"), [(0.25, 1), (40, 8)])
+@pytest.mark.parametrize(("step_s", "interval_s"), [(0.25, 1), (40, 16)])
 def test_each_thumbnail_shows_its_time_on_a_sheet_of_bounded_size(tmp_path, step_s, interval_s):
     source = numbered_clip(tmp_path / "a.mp4", np.arange(100) * step_s)
     tiles = convert_video([source], tmp_path / "copy.mp4", thumbnails=tmp_path / "sheet.jpg").thumbnails

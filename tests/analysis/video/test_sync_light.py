@@ -48,8 +48,9 @@ def test_a_lamp_is_told_from_a_moving_driver(tmp_path, real_data):
 
     clip = write_clip(tmp_path / "drive.mp4", pictures(), np.arange(318) / 20)
     assert find_flashes(clip, (0, 0.75, 0.25, 0.2)) == pytest.approx([2.5, 7.5, 12.5])
-    with pytest.raises(InputError, match="Nothing flashes"):
-        find_flashes(clip, (0.3, 0.2, 0.5, 0.4))
+    for face_or_hair in ((0.3, 0.2, 0.5, 0.4), (0.66, 0, 0.2, 0.3), (0.63, 0.59, 0.06, 0.08)):
+        with pytest.raises(InputError, match="Nothing flashes"):
+            find_flashes(clip, face_or_hair)
 
 
 @pytest.mark.parametrize("region", [(0.9, 0, 0.2, 0.1), (0, 0, 0, 0.1), (float("nan"), 0, 0.1, 0.1)])
