@@ -52,20 +52,27 @@ class Person:
 
     @cached_property
     def pieces(self) -> list[Piece]:
-        """The stretches, with the first usable ``baseline_s`` in the baseline state cut out and marked."""
-        length_s, found_s, pieces = self.design.baseline_s, 0.0, []
-        for piece in self.stretches:
+        return self.cut(self.stretches)
+
+    def cut(self, stretches: list[Piece]) -> list[Piece]:
+        """The stretches, in their true states or shuffled ones, with the true baseline cut out and marked."""
+        pieces = []
+        for at, piece in enumerate(stretches):
+            cut_s = self._baseline_ends_s.get(at, piece.start_s)
+            pieces += [piece._replace(end_s=cut_s, baseline=True), piece._replace(start_s=cut_s)]
+        return [piece for piece in pieces if piece.end_s > piece.start_s]
+
+    @cached_property
+    def _baseline_ends_s(self) -> dict[int, float]:
+        """By stretch, where its part of the first usable ``baseline_s`` in the baseline state ends."""
+        length_s, found_s, ends_s = self.design.baseline_s, 0.0, {}
+        for at, piece in enumerate(self.stretches):
             wanted = piece.state == self.baseline_state and found_s < _WHOLE_BASELINE * length_s
-            if not wanted or not (usable_s := self.usable_s(piece)):
-                pieces.append(piece)
-            elif found_s + usable_s <= length_s:
+            if wanted and (usable_s := self.usable_s(piece)):
+                reach_s = self.tracks[piece.track].reach_s(piece.start_s, length_s - found_s)
                 found_s += usable_s
-                pieces.append(piece._replace(baseline=True))
-            else:
-                cut_s = self.tracks[piece.track].reach_s(piece.start_s, length_s - found_s)
-                found_s = length_s
-                pieces += [piece._replace(end_s=cut_s, baseline=True), piece._replace(start_s=cut_s)]
-        return pieces
+                ends_s[at] = piece.end_s if found_s <= length_s else reach_s
+        return ends_s
 
     @cached_property
     def baseline(self) -> Floats | None:
@@ -92,8 +99,8 @@ class Person:
     def shuffled(self, pieces: list[Piece], seed: int, shuffle: int) -> list[Piece]:
         """``pieces`` with their states dealt out anew. Shuffle 0 is the truth.
 
-        Pieces too short for a window keep their state, or a state could vanish into them. So does the baseline: with
-        one stretch per state, moving it would only rename the states and leave the real effect in the chance level.
+        Pieces too short for a window keep their state, or a state could vanish into them. So does a marked baseline:
+        with one stretch per state, moving it would only rename the states and leave the real effect in the chance.
         """
         if not shuffle:
             return pieces

@@ -68,7 +68,7 @@ def _compare(values: Floats, raw: Floats, names: Sequence[str], states: Sequence
         "anova": anova,
         "tukey": tukey(values[complete], states),
         "untested_because": reason,
-        "left_out": [names[who] for who in np.flatnonzero(~complete)],
+        "left_out": [names[who] for who in np.flatnonzero(~complete).tolist()],
     }
 
 

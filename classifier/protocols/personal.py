@@ -26,7 +26,7 @@ class Personal(Protocol):
 
     def folds(self, shuffle: int) -> list[Fold]:
         study, settings = self.study, self.study.settings
-        pieces = [person.shuffled(person.pieces, settings.seed, shuffle) for person in study.people]
+        pieces = [person.cut(person.shuffled(person.stretches, settings.seed, shuffle)) for person in study.people]
         cut = by_drive if settings.hold_out_drives else by_time
         labelled, tests = windows_of(study, self.name, [cut(own) for own in pieces])
         if tests.any():
