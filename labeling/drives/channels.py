@@ -49,4 +49,13 @@ def _late_s(stream: Stream, signal: Signal) -> float:
         return float(markers[0]["time_s"] - signal.markers[0].time_s)
     if signal.started_at and stream.facts.get("started_at"):
         return signal.started_at.timestamp() - datetime.fromisoformat(stream.facts["started_at"]).timestamp()
+    if signal.format == "XDF" and (signal.rate_hz, signal.duration_s) != _extent(stream):
+        raise InputError(
+            f"{stream} has no date and no markers to tell when the device of '{signal.channel}' started. "
+            "Choose a channel of the ECG's own device, or align by events."
+        )
     return 0.0
+
+
+def _extent(stream: Stream) -> tuple[float | None, float]:
+    return stream.facts.get("rate_hz"), stream.facts["duration_s"]

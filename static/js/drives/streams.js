@@ -20,7 +20,11 @@ async function addDrive(form) {
   const streams = `/api/v1/drives/${form.dataset.drive}/streams/`;
   await api("POST", streams, { kind: "signal", uploads: ids.slice(videos.length), offset_s: offset_s ?? undefined });
   if (videos.length) await api("POST", streams, { kind: "video", uploads: ids.slice(0, videos.length) });
-  location.assign(`/drives/${form.dataset.drive}/`);
+  const page = `/drives/${form.dataset.drive}/`;
+  // The Back button brings this very form back, and the next upload must not replace this drive's files.
+  delete form.dataset.drive;
+  form.reset();
+  location.assign(page);
 }
 
 async function addStream(form) {

@@ -112,7 +112,7 @@ export function addOverlay({ timeline, clock }, session, mayEdit, signal) {
 
   const hover = () => (mayEdit ? { cursor: picking ? "crosshair" : "grab" } : undefined);
   const height = isSignal ? 120 : 48;
-  const lane = timeline.addLane({ id: "alignment", label: stream.title, height, order: 15, draw, press, hover });
+  const lane = timeline.addLane({ id: "alignment", label: "Overlay", height, order: 15, draw, press, hover });
   lane.row.scrollIntoView({ block: "nearest" });
   session.addEventListener("change", refetch, { signal });
   session.addEventListener("trial", () => timeline.redraw(), { signal });

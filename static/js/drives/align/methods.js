@@ -72,7 +72,7 @@ function events({ player, session, view, overlay }) {
   const pick = () => {
     clock.pause();
     overlay.pick(pair);
-    say("Click the same event on the ECG lane.");
+    say("Click the same event on the Overlay lane.");
   };
   return [
     hint(

@@ -11,7 +11,7 @@ const MOST_DRIFT_PPM = 50_000;
 function describe({ method, confidence, residual_s }) {
   const figures = [
     confidence !== null && `confidence ${confidence.toFixed(2)}`,
-    residual_s !== null && `off by ${Math.round(residual_s * 1000)} ms`,
+    residual_s !== null && `scatter ${Math.round(residual_s * 1000)} ms`,
   ].filter(Boolean);
   return `${METHODS[method]?.words ?? "as typed or imported"}${figures.length ? ` (${figures.join(", ")})` : ""}`;
 }
@@ -72,5 +72,6 @@ export function resultControls({ player, session, mayEdit, signal }, confirm) {
   update();
   const fields = row(element("label", {}, "Offset, s ", offset), element("label", {}, "Drift, ppm ", drift));
   if (!mayEdit) return [notice, fields, element("p", { class: "muted" }, "Researchers can change the alignment.")];
-  return [notice, fields, element("div", { class: "row nudges" }, ...nudges), row(slider, reset, dismiss, accept)];
+  const last = element("div", { class: "row deciding" }, slider, reset, dismiss, accept);
+  return [notice, fields, element("div", { class: "row nudges" }, ...nudges), last];
 }

@@ -157,7 +157,7 @@ function panelOf(player, editing, { actions, jump, goTo, mayEdit }) {
       Beats: review.beats,
       Usable: `${Math.round(review.usable_fraction * 100)}%`,
       Doubtful: review.doubtful_s.length,
-      Corrected: review.corrections.length,
+      Corrections: review.corrections.length,
     };
     figures.replaceChildren(
       ...Object.entries(facts).flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, `${value}`)]),
@@ -170,8 +170,8 @@ function panelOf(player, editing, { actions, jump, goTo, mayEdit }) {
   const beside = element("div", {}, figures, element("label", { title }, "Outlier share, % ", share));
   return [
     error,
-    element("div", { class: "beat-summary" }, poincare(player, editing, goTo), beside),
     row(jump, ...actions),
+    element("div", { class: "beat-summary" }, poincare(player, editing, goTo), beside),
     element("p", { class: "muted" }, hint),
     list,
   ];

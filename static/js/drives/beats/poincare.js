@@ -34,12 +34,13 @@ export function poincare({ timeline }, editing, goTo) {
     ctx.stroke(new Path2D(`M${LEFT} ${PAD + SIZE}h${SIZE}v${-SIZE}h${-SIZE}zl${SIZE} ${-SIZE}`));
     ctx.font = "11px system-ui, sans-serif";
     ctx.fillStyle = colours.muted;
+    ctx.textAlign = "left";
     ctx.fillText("IBI, ms", LEFT + 2, height - 6);
     ctx.textAlign = "right";
     ctx.fillText(high, LEFT + SIZE, height - 6);
     ctx.fillText(high, LEFT - 3, PAD + 5);
     ctx.fillText("next", LEFT - 3, PAD + SIZE / 2);
-    ctx.fillText(low, LEFT - 3, PAD + SIZE + 3);
+    ctx.fillText(low, LEFT - 3, PAD + SIZE - 4);
     for (const shown of [false, true]) {
       for (const { time, kept, x, y } of points) {
         if (shown !== (time >= start && time <= end)) continue;
