@@ -15,7 +15,7 @@ from analysis.simulate.portrait import Portrait
 from analysis.video.writing import Encoder, open_mp4, replacing
 
 _POSE_STEPS = 10  # poses are rounded to tenths, so that most repeat and are drawn once
-_LONGEST_STILL_S = 0.5
+_LONGEST_STILL_S = 1.0
 
 
 def draw_face_video(
@@ -29,7 +29,7 @@ def draw_face_video(
 ) -> None:
     """Write an MP4 that converts without being encoded again. ``seed`` decides the person's looks and movements.
 
-    The frame rate varies: ``rate_hz`` while the face moves, and two frames a second while it is still.
+    The frame rate varies: ``rate_hz`` while the face moves, and one frame a second while it is still.
     """
     table = np.round(poses(onsets, duration_s, rate_hz=rate_hz, seed=seed) * _POSE_STEPS) / _POSE_STEPS
     wanted = np.arange(len(table)) % max(1, round(_LONGEST_STILL_S * rate_hz)) == 0

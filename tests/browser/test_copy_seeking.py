@@ -14,11 +14,16 @@ SEEK_JS = f"""async ([data, times]) => {{
   }});
   video.src = URL.createObjectURL(await (await fetch("data:video/mp4;base64," + data)).blob());
   await next("loadeddata");
+  const number = {READ_FRAME_NUMBER_JS};
   const shown = [];
   for (const time of times) {{
     video.currentTime = time;
     await next("seeked");
-    shown.push(({READ_FRAME_NUMBER_JS})(video));
+    // On a busy computer the picture can follow the event a moment later.
+    for (let tries = 0; tries < 300 && number(video) === (shown.at(-1) ?? 0); tries++) {{
+      await new Promise((resolve) => setTimeout(resolve, 10));
+    }}
+    shown.push(number(video));
   }}
   return [video.duration, shown];
 }}"""

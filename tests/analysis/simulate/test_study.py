@@ -31,7 +31,7 @@ def test_the_picture_changes_at_the_onset(tmp_path):
             return {round(frame.time, 2): frame.to_ndarray(format="gray").astype(int) for frame in video.decode()}
 
     awake, tiring = pictures([]), pictures([Onset(3, "drowsy")])
-    assert np.array_equal(awake[0.5], tiring[0.5])
+    assert np.array_equal(awake[0.0], tiring[0.0])
     assert np.abs(awake[3.0] - tiring[3.0]).max() > 50
 
 
