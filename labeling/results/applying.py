@@ -10,7 +10,7 @@ from labeling.jobs.running import Lease
 from labeling.results import snapshot, stored
 from labeling.results.inputs import DriveInput, study_inputs
 from labeling.results.models import Opinion
-from labeling.results.opinions import CONFIDENCE, opinion_fingerprint
+from labeling.results.opinions import CONFIDENCE
 from labeling.results.runs import current_run
 
 
@@ -23,10 +23,10 @@ def apply_model(lease: Lease) -> None:
         known_as = dict(run.drives.values_list("participant_id", "participant_name"))
         made = set(Opinion.objects.filter(run=run).values_list("drive_id", "fingerprint"))
         drives = [each for each in study_inputs(study).drives if not each.lacks_beats]
-        stale = [each for each in drives if (each.drive.pk, opinion_fingerprint(run, each)) not in made]
+        stale = [each for each in drives if (each.drive.pk, each.fingerprint) not in made]
         for done, given in enumerate(stale):
             lease.progress(done / len(stale), "Reading drives")
-            opinion = {"run": run, "fingerprint": opinion_fingerprint(run, given), "onsets": [], "disagreements": []}
+            opinion = {"run": run, "fingerprint": given.fingerprint, "onsets": [], "disagreements": []}
             opinion |= {"unable": ""} | _opinion(model, given, known_as.get(given.drive.participant_id, ""))
             Opinion.objects.update_or_create(drive=given.drive, defaults=opinion)
     with lease.finishing():

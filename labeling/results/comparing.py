@@ -47,7 +47,7 @@ def _protocol(name: str, results: list[Json]) -> Json:
         return [
             {
                 "name": member or NO_COHORT,
-                "values": [result.get(part, {}).get(member, {}).get("balanced_accuracy") for result in results],
+                "values": [_score(result.get(part, {}).get(member, {})) for result in results],
             }
             for member in (names if any(names) else ())
         ]
@@ -57,3 +57,8 @@ def _protocol(name: str, results: list[Json]) -> Json:
         for result in results
     ]
     return {"name": name, "scores": scores, "cohorts": by("cohorts"), "participants": by("participants")}
+
+
+def _score(own: Json) -> float | None:
+    cohort_of_one = len(own.get("participants", ())) == 1
+    return None if cohort_of_one else own.get("balanced_accuracy")

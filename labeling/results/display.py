@@ -11,6 +11,7 @@ from classifier.options import OPTIONS
 from classifier.recipes import RECIPES
 from labeling.results.models import Run
 from labeling.results.reading import PROTOCOL_TITLES, STATE_METRICS, Group, Json, Results
+from labeling.studies.template_tags import percent
 
 
 def matrix(results: Results, protocol: str, group: Group, *, learning: bool = False) -> Json:
@@ -79,6 +80,13 @@ def words(value: Any) -> str:
     if isinstance(value, list | tuple):
         return ", ".join(map(words, value))
     return f"{value:g}" if isinstance(value, float) else MEASURE_LABELS.get(value, str(value))
+
+
+def share(fraction: float | None) -> str:
+    """A whole percentage that never rounds to all or nothing."""
+    if fraction and 0.995 <= fraction < 1:
+        return ">99%"
+    return "<1%" if fraction and fraction <= 0.005 else percent(fraction)
 
 
 def curve(losses: Sequence[float]) -> Json | None:

@@ -1,10 +1,9 @@
 """Whether a run's inputs are still the study's, and if not, what has changed."""
 
-from django.db.models import F
-
-from labeling.results.inputs import DriveInput, StudyInputs, scheme_fingerprint, study_inputs
-from labeling.results.models import Run, RunDrive, Training
-from labeling.studies.models import Study
+from labeling.results.choices import study_choices
+from labeling.results.inputs import DriveInput, drive_inputs, scheme_fingerprint
+from labeling.results.models import Run, RunDrive
+from labeling.results.today import Today
 
 _CHOICES = {
     "measures": "The sensitive measures chosen for {} have changed.",
@@ -13,40 +12,31 @@ _CHOICES = {
 }
 
 
-def todays_fingerprint(study: Study) -> str:
-    """Of all that a run would take now. It costs one small query where the tick has seen the latest change."""
-    remembered = Training.objects.filter(study=study, changes=F("study__changes")).values_list("fingerprint", flat=True)
-    return remembered.first() or study_inputs(study).fingerprint
+def is_out_of_date(run: Run, today: Today) -> bool:
+    return run.finished_at is not None and run.fingerprint != today.run
 
 
-def remember_fingerprint(inputs: StudyInputs) -> None:
-    """``inputs.study`` must have been read before its drives, so that a change in between leaves this unused."""
-    seen = {"fingerprint": inputs.fingerprint, "changes": inputs.study.changes}
-    Training.objects.update_or_create(study=inputs.study, defaults=seen)
-
-
-def is_out_of_date(run: Run, todays: str) -> bool:
-    return run.finished_at is not None and run.fingerprint != todays
-
-
-def changes_since(run: Run) -> list[str]:
+def changes_since(run: Run, today: Today) -> list[str]:
     """A sentence for each difference between the run's inputs and today's."""
-    today = study_inputs(run.study)
-    now = {each.drive.pk: each for each in today.usable}
+    study, now, used = run.study, dict(today.usable), run.drives.filter(unusable="")
+    then = list(used.values_list("pk", "drive_id", "fingerprint"))
+    same = {drive_id for _, drive_id, taken in then if now.get(drive_id) == taken}
+    differing = drive_inputs(study.drives.filter(pk__in=now.keys() - same))
+    current = {each.drive.pk: each for each in differing if not each.unusable}
     found = []
-    for then in run.drives.filter(unusable=""):
-        current = now.pop(then.drive_id or 0, None)
-        if current is None:
-            found.append(f"{then} is gone, or can no longer be used.")
-        elif current.fingerprint != then.fingerprint:
-            found.append(f"{then}: its {_difference(then, current)} changed.")
-    found += [f"{each.drive} can now be used." for each in now.values()]
+    for earlier in used.filter(pk__in=[pk for pk, drive_id, _ in then if drive_id not in same]):
+        if given := current.pop(earlier.drive_id or 0, None):
+            found.append(f"{earlier}: its {_difference(earlier, given)} changed.")
+        else:
+            found.append(f"{earlier} is gone, or can no longer be used.")
+    found += [f"{each.drive} can now be used." for each in current.values()]
+    chosen = study_choices(study)
     for field, sentence in _CHOICES.items():
-        before, after = run.choices.get(field, {}), today.choices[field]
+        before, after = run.choices[field], chosen[field]
         found += [sentence.format(name) for name in sorted({*before, *after}) if before.get(name) != after.get(name)]
-    if scheme_fingerprint(run.scheme.to_json()) != scheme_fingerprint(run.study.scheme_json):
+    if scheme_fingerprint(run.scheme.to_json()) != scheme_fingerprint(study.scheme_json):
         found.append("The scheme has changed.")
-    return found or (["The order of the drives has changed."] if run.fingerprint != today.fingerprint else [])
+    return found or ["The order of the drives has changed."]
 
 
 def _difference(then: RunDrive, now: DriveInput) -> str:

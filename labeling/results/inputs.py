@@ -37,7 +37,7 @@ class DriveInput:
             return "It has no ECG or beats file. Upload one on the drive's page."
         if self.signal.ready:
             return ""
-        if self.signal.built_from == self.signal.fingerprint:
+        if self.signal.processed:
             return "No beats were found in its signal. The drive's page gives the cause."
         return "Its signal has not been processed. The drive's page shows how far that is, or why it failed."
 
@@ -89,19 +89,19 @@ def scheme_fingerprint(scheme: dict[str, Any]) -> str:
 
 
 def study_inputs(study: Study) -> StudyInputs:
-    return StudyInputs(study, _inputs(study.drives.all()))
+    return StudyInputs(study, drive_inputs(study.drives.all()))
 
 
 def drive_input(drive: Drive) -> DriveInput:
     """Read afresh, whatever ``drive`` has cached."""
-    return _inputs(Drive.objects.filter(pk=drive.pk))[0]
+    return drive_inputs(Drive.objects.filter(pk=drive.pk))[0]
 
 
 def participant_inputs(participant: Participant) -> list[DriveInput]:
-    return _inputs(participant.drives.all())
+    return drive_inputs(participant.drives.all())
 
 
-def _inputs(drives: QuerySet[Drive]) -> list[DriveInput]:
+def drive_inputs(drives: QuerySet[Drive]) -> list[DriveInput]:
     truths = {truth.drive_id: truth for truth in GroundTruth.objects.filter(drive__in=drives, current=True)}
     streams = Stream.objects.filter(drive__in=drives, kind=StreamKind.SIGNAL, removed_at=None)
     signals = {stream.drive_id: stream for stream in streams}

@@ -6,13 +6,12 @@ from labeling.jobs.kinds import Kind, fingerprint, watcher
 from labeling.jobs.models import Job, Status
 from labeling.jobs.services import enqueue
 from labeling.results import kinds, retraining
-from labeling.results.freshness import remember_fingerprint
 from labeling.results.hrv import hrv_fingerprint
 from labeling.results.inputs import StudyInputs, study_inputs
-from labeling.results.models import DriveHrv, Opinion, Statistics
-from labeling.results.opinions import opinion_fingerprint
+from labeling.results.models import DriveHrv, Statistics
+from labeling.results.opinions import unread_drives
 from labeling.results.runs import current_run, inputs_are_settled, start_waiting_runs
-from labeling.results.statistics import StatisticsInputs
+from labeling.results.today import Today, remember
 from labeling.studies.models import Study
 
 Jobs = Mapping[tuple[str, int], Job]
@@ -24,12 +23,13 @@ def queue_stale_results(study: Study) -> None:
     ours = study.jobs.filter(kind__in=[kind.name for kind in kinds.ALL])
     jobs = {(job.kind, job.target_id): job for job in ours}
     inputs = study_inputs(study)
-    remember_fingerprint(inputs)
+    today = Today.of(inputs)
+    remember(study, today)
     if _measure(inputs, jobs) and inputs.usable and inputs_are_settled(study):
-        _queue_statistics(StatisticsInputs(inputs), jobs)
+        _queue_statistics(study, today, jobs)
     start_waiting_runs(study)
     retraining.schedule(inputs)
-    _apply_model(inputs, jobs)
+    _apply_model(study, today, jobs)
 
 
 def _measure(inputs: StudyInputs, jobs: Jobs) -> bool:
@@ -44,19 +44,15 @@ def _measure(inputs: StudyInputs, jobs: Jobs) -> bool:
     return not stale
 
 
-def _queue_statistics(given: StatisticsInputs, jobs: Jobs) -> None:
-    study = given.inputs.study
-    if not Statistics.objects.filter(study=study, fingerprint=given.fingerprint).exists():
-        _ask(kinds.STATISTICS, study.pk, study, "Work out the statistics", given.fingerprint, jobs)
+def _queue_statistics(study: Study, today: Today, jobs: Jobs) -> None:
+    if not Statistics.objects.filter(study=study, fingerprint=today.statistics).exists():
+        _ask(kinds.STATISTICS, study.pk, study, "Work out the statistics", today.statistics, jobs)
 
 
-def _apply_model(inputs: StudyInputs, jobs: Jobs) -> None:
-    study = inputs.study
-    if run := current_run(study):
-        wanted = [(each.drive.pk, opinion_fingerprint(run, each)) for each in inputs.drives if not each.lacks_beats]
-        if set(wanted) - set(Opinion.objects.filter(run=run).values_list("drive_id", "fingerprint")):
-            title = f"Read the drives with the model of run {run.number}"
-            _ask(kinds.APPLY_MODEL, study.pk, study, title, fingerprint(wanted), jobs)
+def _apply_model(study: Study, today: Today, jobs: Jobs) -> None:
+    if (run := current_run(study)) and unread_drives(run, today):
+        title = f"Read the drives with the model of run {run.number}"
+        _ask(kinds.APPLY_MODEL, study.pk, study, title, fingerprint(run.pk, today.usable, today.unrated), jobs)
 
 
 def _ask(kind: Kind, target_id: int, study: Study, title: str, wanted: str, jobs: Jobs) -> None:

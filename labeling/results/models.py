@@ -123,8 +123,8 @@ class Training(models.Model):
     current = models.ForeignKey(Run, models.SET_NULL, null=True, related_name="+")
     automatic = models.BooleanField(default=False, help_text="Retrain when ground truth, beats or alignment change.")
     quiet_s = models.PositiveIntegerField(default=5, help_text="How long nothing must change before it does.")
-    # The fingerprint of the study's inputs, valid while the study's count of changes is still `changes`.
-    fingerprint = models.CharField(max_length=64, blank=True)
+    # The fingerprints of the study's inputs, valid while the study's count of changes is still `changes`.
+    today = models.JSONField(default=dict)
     changes = models.PositiveBigIntegerField(null=True)
 
     def __str__(self) -> str:

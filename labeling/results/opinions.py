@@ -10,12 +10,12 @@ from django.db import transaction
 from analysis.errors import InputError
 from analysis.onsets import Onset
 from labeling.drives.models import Drive
-from labeling.jobs.kinds import fingerprint
 from labeling.ratings.drafts import start_draft
 from labeling.ratings.models import UNFINISHED, Kind, Rating
 from labeling.results.inputs import DriveInput, drive_input
 from labeling.results.models import Opinion, Run
 from labeling.results.runs import current_run
+from labeling.results.today import Today
 from labeling.studies.models import Study
 from labeling.studies.services import lock
 
@@ -55,22 +55,27 @@ class Consulted:
         return self.opinion.disagreements if self.opinion else []
 
 
-def opinion_fingerprint(run: Run, given: DriveInput) -> str:
-    return fingerprint(run.pk, CONFIDENCE, given.measured_fingerprint, given.drive.participant_id)
+def blinded_drives(user: User) -> set[int]:
+    """Whoever has yet to rate a drive is not told what the model thinks of it, whatever other roles they hold."""
+    owed = Rating.objects.filter(rater=user, status__in=UNFINISHED).exclude(kind=Kind.DRAFT)
+    return set(owed.values_list("drive_id", flat=True))
+
+
+def unread_drives(run: Run, today: Today) -> dict[int, str]:
+    """The fingerprint, by id, of each drive that the model has yet to read as it is now."""
+    made = dict(Opinion.objects.filter(run=run).values_list("drive_id", "fingerprint"))
+    return {drive_id: now for drive_id, now in (*today.usable, *today.unrated) if made.get(drive_id) != now}
 
 
 def consulted(study: Study, drives: Sequence[DriveInput], user: User) -> list[Consulted]:
-    """Whoever has yet to rate a drive is not told what the model thinks of it, whatever other roles they hold."""
     run = current_run(study)
     if run is None:
         return [Consulted(each, None, None, False) for each in drives]
-    owed = Rating.objects.filter(rater=user, status__in=UNFINISHED).exclude(kind=Kind.DRAFT)
-    blinded = set(owed.values_list("drive_id", flat=True))
+    blinded = blinded_drives(user)
     rows = Opinion.objects.filter(run=run, drive__in={each.drive.pk for each in drives} - blinded)
     stored = {(row.drive_id, row.fingerprint): row for row in rows}
     return [
-        Consulted(each, run, stored.get((each.drive.pk, opinion_fingerprint(run, each))), each.drive.pk in blinded)
-        for each in drives
+        Consulted(each, run, stored.get((each.drive.pk, each.fingerprint)), each.drive.pk in blinded) for each in drives
     ]
 
 

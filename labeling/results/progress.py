@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from labeling.results.freshness import is_out_of_date, todays_fingerprint
-from labeling.results.inputs import study_inputs
+from labeling.results.freshness import is_out_of_date
 from labeling.results.models import Run
 from labeling.results.runs import light
+from labeling.results.today import today_of
 from labeling.studies.models import Study
 
 
@@ -27,8 +27,7 @@ def training_progress(study: Study) -> TrainingProgress:
     latest, done = runs.first(), runs.exclude(finished_at=None).first()
     if done is None:
         return TrainingProgress(latest, False, False, set())
-    used = dict(done.drives.filter(unusable="", drive__isnull=False).values_list("drive_id", "fingerprint"))
-    if not is_out_of_date(done, todays_fingerprint(study)):
-        return TrainingProgress(latest, latest == done, False, set(used))
-    same = {each.drive.pk for each in study_inputs(study).usable if used.get(each.drive.pk) == each.fingerprint}
-    return TrainingProgress(latest, latest == done, True, same)
+    today = today_of(study)
+    now, used = dict(today.usable), done.drives.filter(unusable="").values_list("drive_id", "fingerprint")
+    same = {drive_id for drive_id, taken in used if now.get(drive_id) == taken}
+    return TrainingProgress(latest, latest == done, is_out_of_date(done, today), same)

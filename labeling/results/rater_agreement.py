@@ -1,10 +1,12 @@
 """How far each participant's raters agree."""
 
 from collections import defaultdict
+from functools import partial
 
 from django.core.cache import cache
 from django.db.models import Count
 
+from analysis.agreement import RatedDrive, pooled_agreement
 from labeling.drives.models import Drive, Stream
 from labeling.jobs.kinds import fingerprint
 from labeling.ratings.agreement import Submitted
@@ -33,9 +35,8 @@ def rater_kappas(study: Study) -> dict[int, float | None]:
 
 def _kappas(submitted: Submitted) -> dict[int, float | None]:
     drives = defaultdict(list)
-    for drive_id in submitted.shared:
-        drives[submitted.drives[drive_id].participant_id].append(drive_id)
-    return {
-        participant_id: submitted.report({pk: submitted.shared[pk] for pk in own}, intervals=False)["cohen_kappa"]
-        for participant_id, own in drives.items()
-    }
+    for drive_id, ratings in submitted.shared.items():
+        drive = submitted.drives[drive_id]
+        drives[drive.participant_id].append(RatedDrive(ratings, drive.duration_s or 0))
+    pooled = partial(pooled_agreement, scheme=submitted.scheme, epoch_s=submitted.rules.epoch_s, intervals=False)
+    return {participant_id: pooled(own)["cohen_kappa"] for participant_id, own in drives.items()}

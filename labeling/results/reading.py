@@ -8,7 +8,7 @@ from typing import Any
 from analysis.errors import InputError
 from analysis.schemes import SCHEMES, Scheme
 from classifier.settings import PROTOCOLS
-from labeling.results.models import Run, RunDrive
+from labeling.results.models import Run
 from labeling.results.stored import Windows, read_windows
 
 Json = dict[str, Any]
@@ -66,10 +66,10 @@ class Results:
         return {name: result for name, result in self.protocols.items() if "unsupported" not in result}
 
     @cached_property
-    def drives(self) -> list[RunDrive]:
-        return list(
-            self.run.drives.only("run", "position", "drive", "name", "participant_name", "cohort", "attributes")
-        )
+    def drives(self) -> list[Any]:
+        """Named tuples, which for thousands of drives load several times faster than the rows' own class."""
+        fields = ("position", "drive_id", "name", "participant_name", "cohort", "attributes")
+        return list(self.run.drives.values_list(*fields, named=True))
 
     @cached_property
     def attributes(self) -> list[str]:
@@ -101,7 +101,12 @@ class Results:
         if attribute not in self.attributes:
             raise InputError(f"No drive that {self.run} scored has the attribute '{attribute}'.")
         return groups + [
-            Group(value, {"attribute": attribute, "value": value}, own["participants"], own)
+            Group(
+                f"{attribute.replace('_', ' ')}: {value}",
+                {"attribute": attribute, "value": value},
+                own["participants"],
+                own,
+            )
             for value, own in sorted(result["attributes"].get(attribute, {}).items())
         ]
 

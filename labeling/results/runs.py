@@ -9,9 +9,9 @@ from django.db.models import Max, QuerySet
 from analysis.errors import InputError
 from classifier.recipes import find_recipe
 from classifier.settings import Settings
-from labeling.drives.jobs import CONVERT_VIDEO
 from labeling.jobs import services as jobs
 from labeling.jobs.models import BUSY, Job
+from labeling.ratings.jobs import CUT_EXAMPLE, SILENCE_VIDEO
 from labeling.results import kinds
 from labeling.results.models import Run, Training
 from labeling.studies.models import Study
@@ -25,7 +25,7 @@ def light(runs: QuerySet[Run]) -> QuerySet[Run]:
 
 def training_of(study: Study) -> Training:
     """The study's row, which is unsaved until something has been set."""
-    return Training.objects.filter(study=study).first() or Training(study=study)
+    return Training.objects.filter(study=study).defer("today").first() or Training(study=study)
 
 
 def run_of(study: Study, pk: int) -> Run:
@@ -86,8 +86,8 @@ def change_training(*, study: Study, **fields: Any) -> Training:
 
 def inputs_are_settled(study: Study) -> bool:
     """No job is at work that could still bring beats or labels."""
-    harmless = [kind.name for kind in (*kinds.ALL, CONVERT_VIDEO)]
-    return not study.jobs.filter(status__in=BUSY).exclude(kind__in=harmless).exists()
+    harmless = [kind.name for kind in (*kinds.ALL, SILENCE_VIDEO, CUT_EXAMPLE)]
+    return not study.jobs.filter(status__in=BUSY).exclude(kind__in=harmless).exclude(queue="media").exists()
 
 
 def start_waiting_runs(study: Study) -> None:

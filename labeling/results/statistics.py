@@ -10,6 +10,7 @@ from labeling.ratings.models import SelfReport
 from labeling.results.hrv import hrv_fingerprint
 from labeling.results.inputs import StudyInputs, scheme_fingerprint
 from labeling.results.models import Statistics
+from labeling.studies.models import Study
 
 # Raise this when the statistics change their results or their shape.
 STATISTICS_VERSION = 1
@@ -56,9 +57,10 @@ class StatisticsInputs:
         scheme = scheme_fingerprint(self.inputs.study.scheme_json)
         return fingerprint(STATISTICS_VERSION, scheme, self.participants, self.excluded, drives, self.kss)
 
-    def current(self) -> dict[str, Any] | None:
-        stored = Statistics.objects.filter(study=self.inputs.study, fingerprint=self.fingerprint)
-        return stored.values_list("results", flat=True).first()
+
+def stored_statistics(study: Study, wanted: str) -> dict[str, Any] | None:
+    """The study's statistics if they have the fingerprint ``wanted``."""
+    return Statistics.objects.filter(study=study, fingerprint=wanted).values_list("results", flat=True).first()
 
 
 def drowsy_states(scheme: Scheme) -> set[str]:

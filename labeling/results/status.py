@@ -10,10 +10,11 @@ from classifier.recipe import Recipe
 from classifier.recipes import RECIPES
 from labeling.jobs.models import BUSY, Job, Status
 from labeling.jobs.services import jobs_for
-from labeling.results.freshness import changes_since, is_out_of_date, todays_fingerprint
+from labeling.results.freshness import changes_since, is_out_of_date
 from labeling.results.kinds import TRAIN
 from labeling.results.models import Run
 from labeling.results.runs import light, training_of
+from labeling.results.today import Today, today_of
 from labeling.studies.models import Study
 
 WAITING = "waiting"
@@ -27,8 +28,12 @@ _ENOUGH_TO_ESTIMATE = 0.05
 class Standing:
     run: Run
     job: Job | None
-    out_of_date: bool
+    today: Today | None
     current: bool
+
+    @property
+    def out_of_date(self) -> bool:
+        return self.today is not None and is_out_of_date(self.run, self.today)
 
     @property
     def status(self) -> str:
@@ -42,7 +47,7 @@ class Standing:
 
     @cached_property
     def changes(self) -> list[str]:
-        return changes_since(self.run) if self.out_of_date else []
+        return changes_since(self.run, self.today) if self.today and self.out_of_date else []
 
     @cached_property
     def successor(self) -> Run | None:
@@ -62,20 +67,15 @@ class Standing:
 
 
 def standings(study: Study, runs: Sequence[Run]) -> list[Standing]:
-    jobs, current_id = jobs_for(TRAIN, [run.pk for run in runs]), training_of(study).current_id
-    todays = todays_fingerprint(study) if any(run.finished_at for run in runs) else ""
-    found = [Standing(run, jobs.get(run.pk), is_out_of_date(run, todays), run.pk == current_id) for run in runs]
-    return [_caught_up(each, todays) for each in found]
+    jobs = jobs_for(TRAIN, [run.pk for run in runs])
+    for run in runs:
+        # It finished between the reading of its row and of its job's.
+        if not run.finished_at and run.pk in jobs and jobs[run.pk].status == Status.DONE:
+            run.refresh_from_db()
+    today = today_of(study) if any(run.finished_at for run in runs) else None
+    current_id = training_of(study).current_id
+    return [Standing(run, jobs.get(run.pk), today, run.pk == current_id) for run in runs]
 
 
 def standing(run: Run) -> Standing:
     return standings(run.study, [run])[0]
-
-
-def _caught_up(each: Standing, todays: str) -> Standing:
-    """A run that finished between the reading of its row and of its job's is read again."""
-    if each.job and each.job.status == Status.DONE and not each.run.finished_at:
-        each.run.refresh_from_db()
-        stale = is_out_of_date(each.run, todays or todays_fingerprint(each.run.study))
-        return Standing(each.run, each.job, stale, each.current)
-    return each

@@ -70,7 +70,7 @@ def windows_name(protocol: str) -> str:
 
 
 def read_windows(run: Run, protocol: str, drives: Sequence[RunDrive]) -> Windows:
-    rows = np.load(_present(run.file(windows_name(protocol)), f"The windows of {run} are"))
+    rows = np.load(_present(run.file(windows_name(protocol)), f"The windows of {run} are"), mmap_mode="r")
     return Windows(rows, run.summary["states"], {used.position: used for used in drives})
 
 

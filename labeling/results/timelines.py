@@ -7,6 +7,7 @@ from django.urls import reverse
 from analysis.onsets import stretches
 from labeling.results.hrv_display import chart_states
 from labeling.results.reading import Json, Results
+from labeling.results.stored import read_windows
 
 
 def timeline(results: Results, protocol: str, name: str) -> Json:
@@ -14,8 +15,9 @@ def timeline(results: Results, protocol: str, name: str) -> Json:
     run, learnt = results.run, results.scheme
     grouping = results.scored[protocol]["participants"][name]["grouping"]
     place = _places(run.scheme.for_training().names, grouping)
-    windows, drives = results.windows(protocol, participant=name), []
-    for used in run.drives.filter(participant_name=name):
+    own = list(run.drives.filter(participant_name=name))
+    windows, drives = read_windows(run, protocol, own), []
+    for used in own:
         # Repeated splits score one window many times, mostly alike.
         rows = windows.of_drives([used.position]).rows[["start_s", "end_s", "actual", "predicted"]].tolist()
         labelled = stretches(run.scheme.fold(used.labels), used.start_s, used.end_s)

@@ -14,10 +14,10 @@ from analysis.errors import InputError
 from labeling.results.api.exports import FIGURE_FORMAT
 from labeling.results.downloads import csv_download, file_schema
 from labeling.results.exports import figures
-from labeling.results.inputs import study_inputs
 from labeling.results.queries import StatisticsQuery
-from labeling.results.statistics import StatisticsInputs
+from labeling.results.statistics import stored_statistics
 from labeling.results.statistics_display import shown, tidy
+from labeling.results.today import today_of
 from labeling.studies.access import REVIEWERS, find
 from labeling.studies.models import Study
 from labeling.studies.rest import validated
@@ -33,7 +33,7 @@ class StatisticsSerializer(serializers.Serializer[Any]):
 def _statistics(request: Request, pk: int) -> tuple[Study, dict[str, Any]]:
     study = find(Study, request, REVIEWERS, pk)
     normalisation = validated(StatisticsQuery, request)["normalisation"]
-    found = StatisticsInputs(study_inputs(study)).current()
+    found = stored_statistics(study, today_of(study).statistics)
     if found is None:
         return study, {"current": False, "states": None, "kss": None, "excluded": None}
     return study, {"current": True, "states": found.pop("by_normalisation")[normalisation], **found}

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from django.http import Http404, HttpResponse
 
+from labeling.results.display import share
 from labeling.results.downloads import download
 from labeling.results.reading import Group, Json, Results
 from labeling.studies.models import Study
@@ -86,8 +87,7 @@ def draw_matrices(figure: "Figure", results: Results, protocol: str, attribute: 
     for index, group in enumerate(shown):
         _draw_matrix(figure.add_subplot(down, across, index + 1), group, labels, learning)
     cut = f", first {len(shown)} of {len(groups)} groups" if len(shown) < len(groups) else ""
-    by = f", by {_printable(attribute)}" if attribute else ""
-    figure.suptitle(f"Protocol {protocol}, {'learning' if learning else 'test'} set{by}{cut}", fontsize=10)
+    figure.suptitle(f"Protocol {protocol}, {'learning' if learning else 'test'} set{cut}", fontsize=10)
 
 
 def draw_statistics(figure: "Figure", statistics: Json) -> None:
@@ -116,7 +116,7 @@ def _draw_matrix(axes: "Axes", group: Group, labels: list[str], learning: bool) 
         if not any(row):
             axes.text((len(row) - 1) / 2, y, "no windows", ha="center", va="center", color=MUTED)
         for x, count in enumerate(row if any(row) else ()):
-            text = f"{count}" if alone else f"{count}\n{shares[y][x]:.0%}"
+            text = f"{count}" if alone else f"{count}\n{share(shares[y][x])}"
             axes.text(x, y, text, ha="center", va="center", color="white" if shares[y][x] > 0.65 else INK)
     axes.set(ylim=(edges[-1], edges[0]), xlabel="Predicted", ylabel="Actual", aspect="equal", frame_on=False)
     axes.set_xticks(range(len(labels)), labels, fontsize=8)

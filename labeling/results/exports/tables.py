@@ -17,6 +17,8 @@ def scores(results: Results) -> Table:
     def rows() -> Iterator[Sequence[object]]:
         for whose, own in _matrices(results):
             yield from ((*whose, None, metric, own[metric]) for metric in _OVERALL if metric in own)
+            if "participants" in own:
+                yield (*whose, None, "participants", len(own["participants"]))
             for metric, limit in zip(("interval_low", "interval_high"), own.get("interval") or (), strict=False):
                 yield (*whose, None, metric, limit)
             for state in results.scheme.names:

@@ -8,13 +8,14 @@ from analysis.schemes import Scheme
 from labeling.drives.models import Drive
 from labeling.jobs.services import job_for
 from labeling.results import hrv, opinions
-from labeling.results.display import words
+from labeling.results.display import share, words
 from labeling.results.hrv_display import hrv_table, states_chart, time_chart
 from labeling.results.inputs import drive_input
 from labeling.results.kinds import APPLY_MODEL
 from labeling.results.reading import learnt_scheme
 
 register = template.Library()
+register.filter(share)
 register.filter(words)
 
 MOST_STRETCHES = 100

@@ -5,7 +5,7 @@ import { axis, chartKind, plain } from "../charts.js";
 chartKind("predictions", ({ states, drives }, palette, choice) => {
   const drive = drives.find(({ name }) => name === choice) ?? drives[0];
   const labelled = {
-    name: "Labelled",
+    showlegend: false,
     type: "bar",
     orientation: "h",
     base: drive.labelled.map(([, start]) => start / 60),
@@ -31,6 +31,8 @@ chartKind("predictions", ({ states, drives }, palette, choice) => {
   return {
     data: [
       labelled,
+      // The bars have a colour for each state, so a grey one stands for them in the legend.
+      { name: "Labelled", type: "bar", x: [null], y: [null], marker: { color: palette.muted, opacity: 0.45 } },
       marks("Predicted rightly", true, { symbol: "circle" }),
       marks("Predicted wrongly", false, { symbol: "x-thin", line: { color: palette.text, width: 1.3 } }),
     ],

@@ -1,13 +1,14 @@
 import pytest
 
-from labeling.results import jobs
+from labeling.results import jobs, training
 from tests.labeling.results.simulated import add_people, train
 
 
 @pytest.fixture(autouse=True)
-def no_study_statistics(monkeypatch):
-    """They take a second after every change. The modules that are about them override this fixture."""
+def no_statistics(monkeypatch):
+    """Tukey's test is slow, and follows every change and run. Modules that need it override this fixture."""
     monkeypatch.setattr(jobs, "_queue_statistics", lambda *_: None)
+    monkeypatch.setattr(training, "_statistics", lambda *_: None)
 
 
 @pytest.fixture

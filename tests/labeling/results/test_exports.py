@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import openpyxl
+import pytest
 from matplotlib.image import imread
 
 from labeling.results.exports import workbook
@@ -12,6 +13,11 @@ from labeling.studies.services import save_participant
 from tests.labeling.results.simulated import get, train
 
 FORMULA, MARKUP = "=1+1", "<script>$x^$</script>\x07"
+
+
+@pytest.fixture
+def no_statistics():
+    """A report holds them."""
 
 
 def table(user, run, name):
@@ -37,6 +43,9 @@ def test_every_export_holds_the_runs_numbers_and_keeps_names_as_text(study, driv
     windows = [row for row in table(researcher, run, "windows") if row["protocol"] == "unseen"]
     assert sum(row["actual"] == row["predicted"] for row in windows) == np.trace(unseen["confusion"])
     assert windows[0]["participant"] == f"'{FORMULA}"
+
+    rows = table(researcher, run, "statistics")
+    assert rows == list(csv.DictReader(io.StringIO(get(researcher, f"studies/{study.pk}/statistics.csv").decode())))
 
     book = openpyxl.load_workbook(io.BytesIO(get(researcher, f"runs/{run.pk}/tables.xlsx")))
     assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]

@@ -7,6 +7,7 @@ import numpy as np
 from analysis.onsets import Onset
 from analysis.schemes import SCHEMES
 from labeling.ratings.truth import set_truth
+from labeling.results.display import share
 from labeling.results.reading import Results
 from labeling.results.timelines import timeline
 from labeling.studies.services import create_study
@@ -89,3 +90,7 @@ def test_a_sweep_over_two_settings_is_a_two_way_table(researcher):
     table = page(researcher, f"/runs/{run.pk}/").split('class="sweep')[1].split("</table>")[0]
     expected = [f"{row['balanced_accuracy']:.1%}" for row in run.report["protocols"]["published"]["sweep"]["rows"]]
     assert re.findall(r'class="number">([\d.]+%)', table) == expected and table.count("<tr>") == 5
+
+
+def test_a_share_never_rounds_to_all_or_nothing():
+    assert [share(value) for value in (0, 0.004, 0.5, 0.996, 1, None)] == ["0%", "<1%", "50%", ">99%", "100%", "–"]

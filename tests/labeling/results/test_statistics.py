@@ -16,7 +16,7 @@ from tests.labeling.results.simulated import add_people, get, page
 
 
 @pytest.fixture
-def no_study_statistics():
+def no_statistics():
     """Here they are worked out."""
 
 
