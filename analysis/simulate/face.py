@@ -47,7 +47,7 @@ def draw_face_video(
         return picture
 
     with replacing(target) as partial, open_mp4(partial) as output:
-        encoder = Encoder(output, frame(0), options={"preset": "ultrafast", "qp": "25", "g": "50", "coder": "cabac"})
+        encoder = Encoder(output, frame(0), options={"preset": "ultrafast", "qp": "25", "g": "30", "coder": "cabac"})
         for tick in np.flatnonzero(wanted).tolist():
             encoder.write(tick / rate_hz, frame(tick))
         encoder.finish(duration_s)

@@ -43,6 +43,7 @@ def test_the_sample_study_is_a_study_that_a_lab_could_have_written(tmp_path):
     assert unrated.labels is None
     assert unrated.cohort != rated.cohort
     assert needs_no_encoding(rated.video)
+    assert needs_no_encoding(unrated.video)
 
     duration_s = probe_video(rated.video).duration_s
     ecg = read_signal(rated.signal)
