@@ -1,13 +1,15 @@
 """How far a study's submitted ratings agree: with each other, with themselves, and with the drivers."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
-from analysis.agreement import RatedDrive, pooled_agreement
+from analysis.agreement import RatedDrive, agreement, pooled_agreement
 from analysis.onsets import Onset
+from analysis.schemes import Scheme
 from labeling.drives.models import Drive
 from labeling.ratings.models import COUNTED, Kind, Rating, SelfReport, Status
 from labeling.ratings.rules import kss_states, rules_of
@@ -26,6 +28,17 @@ class DriveAgreement(NamedTuple):
     reason: str
 
 
+@lru_cache(maxsize=4096)
+def _figure(
+    ratings: tuple[tuple[Onset, ...], ...], duration_s: float, scheme: Scheme, epoch_s: float
+) -> DriveAgreement:
+    """Remembered, because pages ask for every drive's figure and few have changed since the last time."""
+    named = {str(index): onsets for index, onsets in enumerate(ratings)}
+    found = agreement(named, duration_s, scheme=scheme, epoch_s=epoch_s, intervals=False)
+    reason = found["reasons"].get("alpha_ordinal", "")
+    return DriveAgreement(len(ratings), found["alpha_ordinal"], found["cohen_kappa"], found["raw_agreement"], reason)
+
+
 class Submitted:
     """The submitted ratings of some of a study's drives, read in a fixed number of queries."""
 
@@ -35,17 +48,19 @@ class Submitted:
         self.drives = {drive.pk: drive for drive in found if drive.duration_s and drive.duration_s > 0}
         self.first: dict[int, dict[str, list[Onset]]] = defaultdict(dict)
         self.repeats: list[Rating] = []
+        self.shown: list[tuple[int, set[str]]] = []
         ratings = Rating.objects.filter(drive__in=drives, status=Status.SUBMITTED, kind__in=(*COUNTED, Kind.REPEAT))
         for rating in ratings.select_related("rater").defer("watched_s").order_by("drive__position", "pk"):
             if rating.drive_id in self.drives and rating.kind == Kind.REPEAT:
                 self.repeats.append(rating)
             elif rating.drive_id in self.drives:
                 self.first[rating.drive_id][rating.rater_name] = rating.onsets
+                self.shown.append((rating.drive_id, set(rating.shown)))
         self.shared = {drive_id: ratings for drive_id, ratings in self.first.items() if len(ratings) > 1}
 
-    def report(self, rated: Mapping[int, Mapping[str, Sequence[Onset]]], intervals: bool = True) -> Report:
+    def report(self, rated: Mapping[int, Mapping[str, Sequence[Onset]]]) -> Report:
         drives = [RatedDrive(ratings, self.drives[pk].duration_s or 0) for pk, ratings in rated.items()]
-        report = pooled_agreement(drives, scheme=self.scheme, epoch_s=self.rules.epoch_s, intervals=intervals)
+        report = pooled_agreement(drives, scheme=self.scheme, epoch_s=self.rules.epoch_s)
         ids = list(rated)
         for pair in report["pairs"]:
             for match in pair["onset_differences"]["onsets"]:
@@ -53,9 +68,11 @@ class Submitted:
         return report
 
     def figure(self, drive_id: int) -> DriveAgreement:
-        report = self.report({drive_id: self.shared[drive_id]}, intervals=False)
-        figures = (report[name] for name in ("alpha_ordinal", "cohen_kappa", "raw_agreement"))
-        return DriveAgreement(len(self.shared[drive_id]), *figures, report["reasons"].get("alpha_ordinal", ""))  # type: ignore[call-arg]
+        ratings = tuple(map(tuple, self.shared[drive_id].values()))
+        return _figure(ratings, self.drives[drive_id].duration_s, self.scheme, self.rules.epoch_s)
+
+    def count_shown(self, drive_ids: Container[int], *what: str) -> int:
+        return sum(drive_id in drive_ids and not shown.isdisjoint(what) for drive_id, shown in self.shown)
 
     def each_rater_against(self, label: str, others: Iterable[tuple[int, str, list[Onset]]]) -> list[Report]:
         """``others`` gives a drive, a rater, and the onsets to set their rating against."""
@@ -88,7 +105,12 @@ def full_report(study: Study, drive: Drive | None = None) -> Report:
         if said.kss and guide:
             by_kss[said.drive_id].append(Onset(said.time_s, guide[said.kss - 1]))
     rated = [(drive_id, rater) for drive_id, ratings in submitted.first.items() for rater in ratings]
+    reported = {*called, *by_kss}
     return {
+        "not_blind": {
+            "to_raters": submitted.count_shown(submitted.shared, "study", "comment"),
+            "to_self_reports": submitted.count_shown(reported, "study", "self_reports", "sound"),
+        },
         "between_raters": submitted.report(submitted.shared),
         "against_repeats": submitted.each_rater_against(
             "Their repeat", ((rating.drive_id, rating.rater_name, rating.onsets) for rating in submitted.repeats)

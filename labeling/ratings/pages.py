@@ -23,9 +23,13 @@ def queue(request: HttpRequest) -> HttpResponse:
     entries, studies = queue_of(user), visible(Study, user, MEMBERS)
     to_do = [entry for entry in entries if entry.status != Status.SUBMITTED]
     barred = {entry.study_id for entry in entries if entry.waits_for == "practice"}
+    page = Paginator(entries, PAGE_SIZE).get_page(request.GET.get("page"))
     context = {
-        "to_do": Paginator(to_do, PAGE_SIZE).get_page(request.GET.get("page")),
-        "done": [entry for entry in entries if entry.status == Status.SUBMITTED],
+        "page": page,
+        "to_do": [entry for entry in page if entry.status != Status.SUBMITTED],
+        "done": [entry for entry in page if entry.status == Status.SUBMITTED],
+        "left": len(to_do),
+        "submitted": len(entries) - len(to_do),
         "next": next((entry for entry in to_do if not entry.waits_for), None),
         "barred": [(s, rules_of(s), practice.standings(s).get(user.pk)) for s in studies if s.pk in barred],
         "busy": not to_do and any(study.busy for study in studies),

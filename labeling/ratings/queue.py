@@ -52,4 +52,4 @@ def queue_of(user: User) -> list[Entry]:
                 note=rating.note,
             )
         )
-    return sorted(entries, key=lambda entry: (not entry.practice, _URGENCY.index(entry.status)))
+    return sorted(entries, key=lambda e: (e.status == Status.SUBMITTED, not e.practice, _URGENCY.index(e.status)))

@@ -6,6 +6,7 @@ from uuid import UUID
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.http import Http404
 
 from analysis.errors import InputError
 from labeling.ratings import marks as marking
@@ -25,7 +26,11 @@ class RefusedError(InputError):
 
 def hold(rating: Rating) -> None:
     """Bring ``rating`` up to date and keep other writers out until the transaction ends."""
-    rating.refresh_from_db(from_queryset=Rating.objects.select_for_update())
+    try:
+        rating.refresh_from_db(from_queryset=Rating.objects.select_for_update())
+    except Rating.DoesNotExist:
+        # It had not been begun, and has just gone to another rater.
+        raise Http404 from None
 
 
 def append(

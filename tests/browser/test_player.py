@@ -164,7 +164,7 @@ def test_the_aids_zoom_brighten_loop_allow_for_reaction_and_resume(start):
     go_to(page, 30)
     # In one task, so that no frame passes between starting to play and marking.
     page.evaluate("""() => {
-      for (const key of [" ", "2", " "]) document.body.dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true}));
+      for (const key of " 2 ") document.body.dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true}));
     }""")
     saved(page)
     assert marks_of(rater, rating) == [(28, "fighting_off")]

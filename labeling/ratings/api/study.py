@@ -119,7 +119,10 @@ class Waivers(APIView):
 class StudyAgreement(APIView):
     @extend_schema(responses=OpenApiTypes.OBJECT)
     def get(self, request: Request, pk: int) -> Response:
-        """Agreement `between_raters`, `against_repeats`, `against_self_reports`, and on each of the `drives`."""
+        """Agreement `between_raters`, `against_repeats`, `against_self_reports`, and on each of the `drives`.
+
+        `not_blind` counts the ratings whose raters may have known what they are compared with.
+        """
         return Response(agreement.full_report(find(Study, request, REVIEWERS, pk)))
 
 

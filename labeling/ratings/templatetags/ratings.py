@@ -44,9 +44,6 @@ def drive_ratings(context: template.Context, drive: Drive) -> dict[str, Any]:
         "roles": roles_of(user, drive.study),
         "scheme": drive.study.scheme,
         "truth": truth,
-        "states": [
-            state for state in drive.study.scheme.markable if truth and state.name in dict(truth.onsets).values()
-        ],
         "unpublished": draft is not None and drafts.has_changes(draft),
         "progress": progress_of([(r.pk, r.status, r.revision) for r in counted], truth.basis if truth else {}),
         "ratings": [] if only_import else [(rating, watched_fraction(rating, drive.duration_s)) for rating in ratings],

@@ -40,12 +40,14 @@ export class Outbox {
 
   /** Send the oldest edit and give the rating as the server then has it. The server takes each id only once. */
   async sendFirst() {
-    const rating = await api("POST", `${this.url}edits/`, this.edits[0], { signal: AbortSignal.timeout(GIVE_UP_MS) });
-    this.dropFirst();
+    const [edit] = this.edits;
+    const rating = await api("POST", `${this.url}edits/`, edit, { signal: AbortSignal.timeout(GIVE_UP_MS) });
+    this.drop(edit);
     return rating;
   }
 
-  dropFirst() {
-    localStorage.removeItem(this.prefix + this.edits.shift().id);
+  drop(edit) {
+    this.edits = this.edits.filter((other) => other !== edit);
+    localStorage.removeItem(this.prefix + edit.id);
   }
 }

@@ -30,7 +30,8 @@ export function install(player) {
     const { message, body } = sheet.trouble;
     const clash = body?.reason === "clash";
     const closed = body?.reason === "closed" && !sheet.rating.practice;
-    const mine = sheet.outbox.edits[0].changes.slice(0, 5).map((change) => changeText(player, change));
+    const [edit] = sheet.outbox.edits;
+    const mine = edit.changes.slice(0, 5).map((change) => changeText(player, change));
     const choice = (value, label) => element("button", { value }, label);
     const choices = [
       clash || closed ? choice("keep", clash ? "Keep my edit" : "Reopen and keep my edit") : "",
@@ -51,7 +52,7 @@ export function install(player) {
         if (keep && closed) {
           sheet.accept(await api("POST", `${sheet.url}reopen/`));
           sheet.flush();
-        } else sheet.settle(keep);
+        } else await sheet.settle(edit, keep);
       },
     });
     asking = false;

@@ -1,10 +1,11 @@
-/** The lane of the driver's own reports, which a researcher can enter at the cursor. */
+/** The lanes of the driver's own reports, which a researcher can enter at the cursor. */
 
 import { api } from "../api.js";
 import { element } from "../dom.js";
 import { ask, field, select } from "./dialog.js";
 import { clockText } from "./format.js";
-import { band, caption } from "./lanes/paint.js";
+import { caption, points } from "./lanes/paint.js";
+import { addComparisonLane } from "./lanes/states.js";
 
 export function install(player) {
   const { setup, clock, timeline, keys } = player;
@@ -14,28 +15,17 @@ export function install(player) {
     [report.state && player.state(report.state).label, report.kss && `KSS ${report.kss}`].filter(Boolean).join(", ");
 
   function show() {
-    if (!reports.length && !kss) return timeline.removeLane("self-reports");
-    timeline.addLane({
-      id: "self-reports",
-      label: "Driver says",
-      height: 21,
-      order: 30,
-      hover({ time }) {
-        const report = reports.findLast(({ time_s }) => time_s <= time);
-        return report && { title: `${words(report)} at ${clockText(report.time_s)}` };
-      },
-      draw(surface) {
-        const called = reports.filter((report) => report.state);
-        for (const [index, { time_s, state }] of called.entries()) {
-          band(surface, time_s, called[index + 1]?.time_s ?? clock.duration, player.state(state));
-        }
-        for (const report of reports.filter((other) => other.kss)) {
-          const at = surface.x(report.time_s);
-          if (at >= 0) caption(surface, `▏KSS ${report.kss}`, at + 2, surface.height / 2);
-        }
-        if (kss) caption(surface, `KSS ${kss} after the drive`, -4, surface.height / 2);
-      },
-    });
+    const called = reports.filter((report) => report.state);
+    const values = reports.filter((report) => report.kss).map(({ time_s, kss }) => ({ time_s, text: `${kss}` }));
+    const onsets = called.map(({ time_s, state }) => ({ onset_s: time_s, state }));
+    if (onsets.length) addComparisonLane(player, { id: "self-reports", label: "Driver says", onsets, order: 30 });
+    else timeline.removeLane("self-reports");
+    const draw = (surface) => {
+      points(surface, values);
+      if (kss) caption(surface, `${kss} after the drive`, -4, surface.height / 2);
+    };
+    if (values.length || kss) timeline.addLane({ id: "kss", label: "Driver's KSS", height: 19, order: 31, draw });
+    else timeline.removeLane("kss");
   }
   show();
   if (!setup.review?.roles.includes("researcher")) return;

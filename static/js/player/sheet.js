@@ -119,11 +119,13 @@ export class Sheet extends EventTarget {
   }
 
   /** Settle a refused edit: send it over whatever it clashes with, or give it up. */
-  settle(keep) {
-    const [edit] = this.outbox.edits;
-    if (edit && keep) this.outbox.store(Object.assign(edit, { force: true }));
-    else if (edit) {
-      this.outbox.dropFirst();
+  async settle(edit, keep) {
+    // While the question stood, a retry may have begun, or even succeeded.
+    await this.#sending;
+    if (edit !== this.outbox.edits[0]) return;
+    if (keep) this.outbox.store(Object.assign(edit, { force: true }));
+    else {
+      this.outbox.drop(edit);
       this.#undo = [];
       this.#redo = [];
     }

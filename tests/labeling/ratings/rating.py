@@ -2,9 +2,19 @@
 
 import uuid
 
+from rest_framework.test import APIClient
+
 from labeling.ratings.assignment import assign
 from labeling.ratings.rules import change_rules
-from tests.labeling.making import client_of, work
+from tests.labeling.making import work
+
+# One for all calls: each new client loads the middleware afresh, which costs more than a request.
+_client = APIClient()
+
+
+def _as(user):
+    _client.force_authenticate(user)
+    return _client
 
 
 def mark(time_s, value, kind="onset", **more):
@@ -16,13 +26,13 @@ def adding(*marks, **more):
 
 
 def post(user, path, body=None, status=200):
-    answer = client_of(user).post(f"/api/v1/{path}", body or {})
+    answer = _as(user).post(f"/api/v1/{path}", body or {})
     assert answer.status_code == status, answer.content
     return answer.json() if answer.content else None
 
 
 def get(user, path):
-    answer = client_of(user).get(f"/api/v1/{path}")
+    answer = _as(user).get(f"/api/v1/{path}")
     assert answer.status_code == 200, answer.content
     return answer.json()
 

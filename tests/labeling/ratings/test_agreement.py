@@ -48,6 +48,14 @@ def test_raters_are_set_against_called_out_states_and_the_drivers_kss(study, dri
     assert (kss["cohen_kappa"], kss["onset_differences"]["mean_s"]) == (0.5, -20)
 
 
+def test_ratings_that_may_not_be_independent_are_counted(study, drive, raters, researcher):
+    add_report(drive=drive, time_s=0, state="normal")
+    rate(drive, raters[0], {0: "normal"})
+    rate(drive, researcher, {0: "normal"})
+    assert get(researcher, f"studies/{study.pk}/agreement/")["not_blind"] == {"to_raters": 1, "to_self_reports": 1}
+    assert client_of(researcher).get(f"/studies/{study.pk}/agreement/").text.count("look higher than it is") == 2
+
+
 def test_queries_do_not_grow_with_the_study(study, filmed, raters, supervisor):
     pages = [f"/studies/{study.pk}/{page}/" for page in ("rating", "agreement")] + [
         f"/api/v1/studies/{study.pk}/marks/"

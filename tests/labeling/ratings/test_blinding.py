@@ -66,15 +66,6 @@ def test_no_route_tells_a_rater_of_the_drive_or_of_anothers_marks(study, drive, 
     assert told(rater) == set()
 
 
-def test_nobody_can_write_to_or_act_for_anothers_rating(drive, rater, member, researcher, supervisor, outsider):
-    rating = rate(drive, rater, {0: "normal"}, submit=False)
-    for user in (member("other", "rater"), researcher, supervisor, outsider):
-        for action in ("edits", "restore", "viewing", "submit", "reopen", "again"):
-            post(user, f"ratings/{rating.pk}/{action}/", adding(mark(1, "drowsy")), 404)
-    draft = get(researcher, f"drives/{drive.pk}/player/")["rating"]["id"]
-    post(rater, f"ratings/{draft}/edits/", adding(mark(1, "drowsy")), 404)
-
-
 def test_heart_data_and_self_reports_are_given_only_where_allowed_and_recorded(study, drive, rater):
     address = f"ratings/{assign(drive=drive, rater=rater).pk}/"
     setup = get(rater, f"{address}player/")

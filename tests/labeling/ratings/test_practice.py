@@ -40,7 +40,7 @@ def test_a_rater_sees_the_reference_only_afterwards_and_must_pass_first(study, r
 
 def test_calling_the_hard_part_unratable_does_not_pass(study, reference, rater, drive):
     fill(reference.ratings.get(rater=rater), {0: "normal", 30: "unratable", 90: "drowsy"})
-    assert get(rater, "queue/")[-1]["waits_for"] == "practice"
+    assert get(rater, "queue/")[0]["waits_for"] == "practice"
 
 
 def test_a_supervisor_can_waive_the_pass(study, reference, rater, drive, supervisor):

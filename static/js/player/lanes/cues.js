@@ -10,7 +10,7 @@ const KINDS = {
   blink: { label: "Blink" },
   closure: { label: "Closure", colour: "#882255" },
   yawn: { label: "Yawn", colour: "#999933" },
-  nod: { label: "Nod", colour: "#7766cc" },
+  nod: { label: "Nod", colour: "#5544aa" },
   no_face: { label: "No face", colour: "#666666" },
 };
 
@@ -39,7 +39,7 @@ export function install(player) {
   timeline.addLane({
     id: "cues",
     label: "Face cues",
-    height: 21,
+    height: 23,
     order: 40,
     hover(point) {
       const event = under(point, ...notable);
@@ -47,7 +47,7 @@ export function install(player) {
     },
     draw(surface) {
       // A yawn often has shut eyes, so the kinds are nested and none hides another.
-      for (const [inset, kind] of [1, 1, 3, 5].map((pixels, index) => [pixels, notable[index]])) {
+      for (const [inset, kind] of [1, 1, 2.5, 4].map((pixels, index) => [pixels, notable[index]])) {
         for (const { start_s, end_s } of events(kind)) band(surface, start_s, end_s, KINDS[kind], inset);
       }
     },

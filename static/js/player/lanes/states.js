@@ -2,7 +2,7 @@
 
 import { dragging } from "../editing.js";
 import { markText } from "../format.js";
-import { band, caption, points } from "./paint.js";
+import { band, caption } from "./paint.js";
 
 /** @param {(onset: object) => number} [endOf] where an onset's band ends, if not at the next onset */
 export function addStateLane(player, endOf) {
@@ -37,15 +37,15 @@ export function addStateLane(player, endOf) {
 }
 
 /**
- * Someone else's onsets, with a dot for each of their other `marks`.
+ * Someone else's onsets, with a notch for each of their other `marks`.
  * @param {{id: string, label: string, onsets: {onset_s: number, state: string}[], marks?: object[]}} lane
  */
-export function addComparisonLane(player, { id, label, onsets, marks = [] }) {
+export function addComparisonLane(player, { id, label, onsets, marks = [], order = 20 }) {
   const notes = marks.filter((mark) => mark.kind !== "onset");
   return player.timeline.addLane({
     id,
     label,
-    order: 20,
+    order,
     height: 21,
     hover({ time, perPixel }) {
       const note = notes.find((mark) => Math.abs(mark.time_s - time) < 5 * perPixel);
@@ -57,8 +57,8 @@ export function addComparisonLane(player, { id, label, onsets, marks = [] }) {
       for (const [index, { onset_s, state }] of onsets.entries()) {
         band(surface, onset_s, onsets[index + 1]?.onset_s ?? player.clock.duration, player.state(state));
       }
-      const dots = notes.map(({ time_s }) => ({ time_s, text: "" }));
-      points(surface, dots);
+      surface.ctx.fillStyle = surface.colours.text;
+      for (const { time_s } of notes) surface.ctx.fill(new Path2D(`M${surface.x(time_s) - 4} 0h8l-4 6z`));
     },
   });
 }
