@@ -11,8 +11,11 @@ from analysis.readers import read_signal
 from analysis.recordings import beats_of
 from analysis.schemes import Scheme
 from analysis.streams import Signal
-from analysis.study_file import read_study
+from analysis.study_file import StudyRow, read_study
 from classifier.drives import LabelledDrive
+
+# How the readers refuse a sound file that has nothing in it to learn from.
+_READABLE_BUT_EMPTY = ("holds no labels", "holds fewer than two beats")
 
 
 @dataclass(frozen=True)
@@ -43,23 +46,33 @@ def load_study(path: Path, scheme: Scheme, *, channel: str | None = None, rate_h
     """
     study = read_study(path)
     study.require_clean()
-    labels = [read_onsets(row.labels, scheme, started_at=row.started_at) if row.labels else [] for row in study.rows]
     drives, skipped = [], []
-    for row, onsets in zip(study.rows, labels, strict=True):
-        which = {"participant": row.participant, "drive": row.drive}
-        if not onsets:
-            skipped.append(which | {"reason": "It has no labels."})
-            continue
-        choices = (row.signal, row.channel or channel, row.rate_hz or rate_hz)
-        recording, clock = read_signal(choices[0], channel=choices[1], rate_hz=choices[2]), Clock(row.offset_s)
+    for row in study.rows:
         try:
-            beats = beats_of(recording, name=row.signal.name).on(clock)
+            found = _drive(row, scheme, row.channel or channel, row.rate_hz or rate_hz)
         except InputError as error:
-            skipped.append(which | {"reason": str(error)})
-            continue
-        ecg = partial(_ecg, *choices, clock) if isinstance(recording, Signal) else None
-        drives.append(LabelledDrive(row.participant, row.cohort, row.drive, beats, onsets, row.attributes, ecg=ecg))
+            if not any(words in str(error) for words in _READABLE_BUT_EMPTY):
+                raise
+            found = str(error)
+        if isinstance(found, str):
+            skipped.append({"participant": row.participant, "drive": row.drive, "reason": found})
+        else:
+            drives.append(found)
     return LoadedStudy(drives, skipped)
+
+
+def _drive(row: StudyRow, scheme: Scheme, channel: str | None, rate_hz: float | None) -> LabelledDrive | str:
+    """The drive, or why it cannot take part."""
+    onsets = read_onsets(row.labels, scheme, started_at=row.started_at) if row.labels else []
+    if not onsets:
+        return "It has no labels."
+    recording, clock = read_signal(row.signal, channel=channel, rate_hz=rate_hz), Clock(row.offset_s)
+    try:
+        beats = beats_of(recording, name=row.signal.name).on(clock)
+    except InputError as error:
+        return str(error)
+    ecg = partial(_ecg, row.signal, channel, rate_hz, clock) if isinstance(recording, Signal) else None
+    return LabelledDrive(row.participant, row.cohort, row.drive, beats, onsets, row.attributes, ecg=ecg)
 
 
 def _ecg(path: Path, channel: str | None, rate_hz: float | None, clock: Clock) -> tuple[Signal, Clock]:

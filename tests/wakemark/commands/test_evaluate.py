@@ -57,12 +57,20 @@ def test_tables_show_the_score_beside_chance_with_a_sweep(tmp_path, capsys):
 
 def test_drives_without_beats_or_labels_are_left_out_and_the_run_goes_on(tmp_path, capsys):
     (tmp_path / "flat.csv").write_text("ecg\n" + "0.0\n" * 5000)
-    study = write_study(tmp_path, extra="Flat,a,flat.csv,labels.csv,,250\nUnrated,a,0.csv,,,\nP1,b,2.csv,,,\n")
+    (tmp_path / "blank.csv").write_text("onset_s,state\n")
+    (tmp_path / "one.csv").write_text("beat_s\n1\n")
+    rows = [
+        "Flat,a,flat.csv,labels.csv,,250",
+        "Unrated,a,0.csv,,,",
+        "P1,b,2.csv,blank.csv,,",
+        "P1,b,one.csv,labels.csv,,",
+    ]
+    study = write_study(tmp_path, extra="\n".join(rows))
     assert main(["evaluate", study, "--json", "--shuffles", "0"]) == 0
     printed = json.loads(capsys.readouterr().out)
     reasons = {each["participant"]: each["reason"] for each in printed["left_out"]}
     assert list(reasons) == ["Flat", "Unrated"] and "flat.csv" in reasons["Flat"] and "no labels" in reasons["Unrated"]
-    assert len(printed["drives_left_out"]) == 3 and len(printed["participants"]) == 4
+    assert len(printed["drives_left_out"]) == 4 and len(printed["participants"]) == 4
 
 
 @pytest.mark.parametrize(
