@@ -102,3 +102,54 @@ class Token(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class ResetLink(models.Model):
+    """A link that lets whoever opens it choose the account's password, once."""
+
+    user = models.OneToOneField(User, models.CASCADE, related_name="reset_link")
+    digest = models.CharField(max_length=64, unique=True)
+    expires_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Reset link {self.pk}"
+
+
+class SignInAttempt(models.Model):
+    """A password that was wrong, or is being checked. Both keys are digests: people type passwords as usernames."""
+
+    account = models.CharField(max_length=64, db_index=True)
+    address = models.CharField(max_length=64, db_index=True)
+    at = models.DateTimeField(db_index=True)
+
+    def __str__(self) -> str:
+        return f"Attempt {self.pk}"
+
+
+class AuditAction(models.TextChoices):
+    VIDEO = "video", "Viewed video"
+    EXPORT = "export", "Exported"
+    TRUTH = "truth", "Changed ground truth"
+    ROLES = "roles", "Changed roles"
+    ACCOUNT = "account", "Changed an account"
+    DATA = "data", "Deleted or restored"
+
+
+class AuditEntry(models.Model):
+    """One line of a study's audit log. It names no participant, so it can outlast their erasure."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="audit_entries")
+    # Text and a bare id, not keys: the line must stay whole when the account or the drive goes.
+    username = models.CharField(max_length=150, blank=True)
+    drive_id = models.PositiveBigIntegerField(null=True)
+    action = models.CharField(max_length=20, choices=AuditAction)
+    detail = models.TextField(blank=True)
+    at = models.DateTimeField()
+    last_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ("-id",)
+        indexes = (models.Index(fields=("drive_id", "username", "last_at"), name="audit_sittings"),)
+
+    def __str__(self) -> str:
+        return f"Audit entry {self.pk}"
