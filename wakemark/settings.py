@@ -48,6 +48,7 @@ INSTALLED_APPS = [
     "labeling.drives",
     "labeling.ratings",
     "labeling.results",
+    "labeling.live",
     "labeling.workflow",
 ]
 MIDDLEWARE = [

@@ -6,6 +6,7 @@ from drf_spectacular.views import SpectacularJSONAPIView
 
 from labeling.drives import urls as drives
 from labeling.jobs import urls as jobs
+from labeling.live import urls as live
 from labeling.ratings import urls as ratings
 from labeling.results import urls as results
 from labeling.studies import urls as studies
@@ -26,6 +27,7 @@ api = [
     *drives.api,
     *ratings.api,
     *results.api,
+    *live.api,
     *workflow.api,
 ]
 
@@ -37,5 +39,6 @@ urlpatterns = [
     *drives.pages,
     *ratings.pages,
     *results.pages,
+    *live.pages,
     *workflow.pages,
 ]

@@ -1,0 +1,1 @@
+"""Live monitoring: a model watches a drive while it is recorded, or a replay of a stored one."""
