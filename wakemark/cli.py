@@ -24,7 +24,7 @@ def _parser() -> argparse.ArgumentParser:
         module = import_module(f"{commands.__name__}.{found.name}")
         summary = (module.__doc__ or "").splitlines()[0]
         # A trailing underscore lets a module stand for a command whose name is a Python keyword.
-        command = choices.add_parser(found.name.rstrip("_"), help=summary, description=summary)
+        command = choices.add_parser(found.name.rstrip("_").replace("_", "-"), help=summary, description=summary)
         module.add_arguments(command)
         command.set_defaults(run=module.run)
     return parser

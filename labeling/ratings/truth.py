@@ -11,7 +11,8 @@ from analysis.schemes import Scheme
 from labeling.drives.models import Drive
 from labeling.ratings.models import GroundTruth, Source, Status
 from labeling.ratings.rules import rules_of
-from labeling.studies.models import Study
+from labeling.studies import audit
+from labeling.studies.models import AuditAction, Study
 from labeling.studies.services import lock, note_change
 
 
@@ -61,6 +62,8 @@ def set_truth(
     drive.truths.filter(current=True).update(current=False)
     note_change(drive.study_id)
     version = last.version + 1 if last else 1
+    detail = f"Version {version}: {Source(source).label.lower()}{', signed off' if signed_off else ''}"
+    audit.record(study_id=drive.study_id, user=user, action=AuditAction.TRUTH, detail=detail, drive_id=drive.pk)
     return GroundTruth.objects.create(drive=drive, version=version, source=source, author=user, note=note, **fields)
 
 

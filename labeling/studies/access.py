@@ -7,6 +7,7 @@ from collections.abc import Collection
 from typing import TypeVar
 
 from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
@@ -30,7 +31,7 @@ def user_of(request: HttpRequest) -> User:
 def visible(rows: type[M] | QuerySet[M], user: User, roles: Roles, via: str = "study") -> QuerySet[M]:
     """The rows in studies where ``user`` has one of ``roles``; ``via`` is the path from a row to its study."""
     queryset = rows if isinstance(rows, QuerySet) else rows._default_manager.all()
-    studies = Member.objects.filter(user=user, role__in=roles).values("study_id")
+    studies = Member.objects.filter(user=user, role__in=roles, study__binned=False).values("study_id")
     return queryset.filter(**{f"{'pk' if queryset.model is Study else via}__in": studies})
 
 
@@ -44,6 +45,11 @@ def roles_of(user: User, study: Study) -> set[str]:
 
 def may_create_studies(user: User) -> bool:
     return user.is_superuser or user.memberships.filter(role=Role.RESEARCHER).exists()
+
+
+def require_administrator(request: HttpRequest) -> None:
+    if not user_of(request).is_superuser:
+        raise PermissionDenied("Only this installation's administrator can do that.")
 
 
 def administrators() -> QuerySet[User]:

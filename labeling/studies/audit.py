@@ -45,6 +45,6 @@ def record_viewing(*, study_id: int, user: User, drive_id: int, what: str = "") 
         return
     with transaction.atomic():
         # A player's first requests arrive together, and only one of them may add the line.
-        Study.objects.select_for_update().get(pk=study_id)
+        Study.with_binned.select_for_update(no_key=True).get(pk=study_id)
         if not sitting.update(last_at=now):
             record(study_id=study_id, user=user, action=AuditAction.VIDEO, detail=what, drive_id=drive_id)

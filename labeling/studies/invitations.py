@@ -10,20 +10,39 @@ from django.urls import reverse
 from django.utils import timezone
 
 from analysis.errors import InputError
-from labeling.studies.models import Invitation, Study
+from labeling.studies import audit
+from labeling.studies.models import AuditAction, Invitation, Study
 from labeling.studies.services import add_member, add_owner
 from labeling.studies.tokens import digest_of, new_secret
 
 LIFETIME = timedelta(days=7)
 
 
-def invite(*, study: Study | None, roles: Iterable[str]) -> tuple[Invitation, str]:
+@transaction.atomic
+def invite(*, study: Study | None, roles: Iterable[str], by: User | None = None) -> tuple[Invitation, str]:
     """Make an invitation and return it with its link's path, which cannot be had again."""
     secret = new_secret()
     invitation = Invitation.objects.create(
-        digest=digest_of(secret), study=study, roles=sorted(set(roles)), expires_at=timezone.now() + LIFETIME
+        digest=digest_of(secret),
+        study=study,
+        roles=sorted(set(roles)),
+        made_by=by,
+        expires_at=timezone.now() + LIFETIME,
     )
+    _record(invitation, by, "Made")
     return invitation, reverse("join", args=[secret])
+
+
+@transaction.atomic
+def withdraw(*, invitation: Invitation, by: User) -> None:
+    _record(invitation, by, "Withdrew")
+    invitation.delete()
+
+
+def _record(invitation: Invitation, user: User | None, verb: str) -> None:
+    if invitation.study_id is not None:
+        detail = f"{verb} invitation {invitation.pk}, as {' and '.join(invitation.roles)}"
+        audit.record(study_id=invitation.study_id, user=user, action=AuditAction.ROLES, detail=detail)
 
 
 @transaction.atomic
@@ -49,7 +68,8 @@ def accept(*, invitation: Invitation, user: User) -> None:
         raise InputError("This link has been used or has expired. Ask for a new one.")
     if invitation.study is not None:
         user.save()
-        add_member(study=invitation.study, user=user, roles=invitation.roles)
+        _record(invitation, user, "Accepted")
+        add_member(study=invitation.study, user=user, roles=invitation.roles, by=invitation.made_by)
         return
     user.is_superuser = True
     user.save()

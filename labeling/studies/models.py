@@ -10,6 +10,11 @@ class Role(models.TextChoices):
     SUPERVISOR = "supervisor"
 
 
+class StudiesInUse(models.Manager["Study"]):
+    def get_queryset(self) -> models.QuerySet["Study"]:
+        return super().get_queryset().filter(binned=False)
+
+
 class Study(models.Model):
     name = models.CharField(max_length=200)
     # A copy, not a name: a later release may reword a built-in scheme, and a study may define its own.
@@ -19,6 +24,10 @@ class Study(models.Model):
     # The tick looks for stale work in a study while these two differ.
     changes = models.PositiveBigIntegerField(default=0)
     changes_seen = models.PositiveBigIntegerField(default=0)
+    binned = models.BooleanField(default=False, help_text="It is in the bin, or holds a participant or drive that is.")
+
+    objects = StudiesInUse()
+    with_binned = models.Manager["Study"]()
 
     class Meta:
         ordering = ("name", "id")
@@ -82,6 +91,7 @@ class Invitation(models.Model):
     digest = models.CharField(max_length=64, unique=True)
     study = models.ForeignKey(Study, models.CASCADE, null=True, related_name="invitations")
     roles = models.JSONField(default=list)
+    made_by = models.ForeignKey(User, models.CASCADE, null=True, related_name="invitations_made")
     expires_at = models.DateTimeField()
     used_at = models.DateTimeField(null=True)
 

@@ -13,6 +13,7 @@ from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
 from analysis.errors import InputError
+from labeling.studies.throttle import ThrottledError
 
 
 class FiniteFloat(serializers.FloatField):
@@ -45,6 +46,8 @@ def validated(serializer: type[serializers.Serializer[Any]], request: Request, p
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, InputError):
         return Response({"detail": str(error)}, status=400)
+    if isinstance(error, ThrottledError):
+        return Response({"detail": str(error)}, status=429, headers={"Retry-After": str(error.wait_s)})
     if isinstance(error, OSError) and error.errno == errno.ENOSPC:
         return Response({"detail": "The server's disk is full. Free some space there and try again."}, status=507)
     return exception_handler(error, context)

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.contrib.auth.models import User
 from rest_framework import serializers
 
 from analysis.schemes import SCHEMES
@@ -89,3 +90,16 @@ class SignInSerializer(serializers.Serializer[Any]):
     username = serializers.CharField()
     password = serializers.CharField(trim_whitespace=False)
     name = serializers.CharField(max_length=200, default="API sign-in", help_text="What the token is for.")
+
+
+class AccountSerializer(serializers.ModelSerializer[User]):
+    administrator = serializers.BooleanField(source="is_superuser")
+
+    class Meta:
+        model = User
+        fields = ("id", "username", "administrator", "last_login")
+
+
+class ResetLinkSerializer(serializers.Serializer[Any]):
+    link = serializers.URLField(help_text="Given once, when it is made.")
+    expires_at = serializers.DateTimeField()

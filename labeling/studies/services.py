@@ -8,7 +8,8 @@ from django.db.models import F, QuerySet
 
 from analysis.errors import InputError
 from analysis.schemes import Scheme
-from labeling.studies.models import Cohort, Member, Participant, Role, Study
+from labeling.studies import audit
+from labeling.studies.models import AuditAction, Cohort, Member, Participant, Role, Study
 
 
 def note_change(study_id: int) -> None:
@@ -18,7 +19,8 @@ def note_change(study_id: int) -> None:
 
 def lock(study: Study) -> None:
     """Until the transaction ends, keep out others who check a name or a count in this study and then write."""
-    Study.objects.select_for_update().get(pk=study.pk)
+    # Without no_key, PostgreSQL would also hold up every new row that refers to the study, which can deadlock.
+    Study.with_binned.select_for_update(no_key=True).get(pk=study.pk)
 
 
 @transaction.atomic
@@ -31,7 +33,8 @@ def create_study(*, name: str, scheme: Scheme, owners: Iterable[User], simulated
 
 def add_owner(*, study: Study, user: User) -> None:
     """An owner is no rater, or drives would be handed to them before the raters join. The sample is theirs to rate."""
-    add_member(study=study, user=user, roles=Role.values if study.simulated else (Role.RESEARCHER, Role.SUPERVISOR))
+    roles = Role.values if study.simulated else (Role.RESEARCHER, Role.SUPERVISOR)
+    add_member(study=study, user=user, roles=roles, by=user)
 
 
 def rename_study(*, study: Study, name: str) -> None:
@@ -40,18 +43,25 @@ def rename_study(*, study: Study, name: str) -> None:
 
 
 @transaction.atomic
-def add_member(*, study: Study, user: User, roles: Iterable[str]) -> None:
+def add_member(*, study: Study, user: User, roles: Iterable[str], by: User | None = None) -> None:
     for role in roles:
-        Member.objects.get_or_create(study=study, user=user, role=role)
+        if Member.objects.get_or_create(study=study, user=user, role=role)[1]:
+            detail = f"Gave {user.username} the {role} role"
+            audit.record(study_id=study.pk, user=by, action=AuditAction.ROLES, detail=detail)
     note_change(study.pk)
 
 
 @transaction.atomic
-def remove_member(*, member: Member) -> None:
+def remove_member(*, member: Member, by: User | None = None) -> None:
     lock(member.study)
     if not member.study.members.filter(role=Role.RESEARCHER).exclude(pk=member.pk).exists():
         raise InputError("A study needs a researcher. Invite another before removing the last one.")
     member.delete()
+    if member.role == Role.RESEARCHER:
+        # Or they could come back through a link of their own.
+        member.study.invitations.filter(made_by=member.user, used_at=None).delete()
+    detail = f"Took the {member.role} role from {member.user.username}"
+    audit.record(study_id=member.study_id, user=by, action=AuditAction.ROLES, detail=detail)
     note_change(member.study_id)
 
 

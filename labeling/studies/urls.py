@@ -1,13 +1,16 @@
 from django.contrib.auth import views as auth
-from django.urls import path, reverse_lazy
+from django.urls import path
 
+from labeling.studies import account_pages
 from labeling.studies import pages as page
-from labeling.studies.api import people, studies
+from labeling.studies.api import accounts, audit, people, studies
 
 api = [
-    path("sign-in/", people.SignIn.as_view(), name="sign-in"),
-    path("tokens/", people.Tokens.as_view(), name="tokens"),
-    path("tokens/<int:pk>/", people.OneToken.as_view(), name="token"),
+    path("sign-in/", accounts.SignIn.as_view(), name="sign-in"),
+    path("tokens/", accounts.Tokens.as_view(), name="tokens"),
+    path("tokens/<int:pk>/", accounts.OneToken.as_view(), name="token"),
+    path("accounts/", accounts.Accounts.as_view(), name="accounts"),
+    path("accounts/<int:pk>/reset-link/", accounts.AccountResetLink.as_view(), name="reset-link"),
     path("schemes/", studies.Schemes.as_view(), name="schemes"),
     path("studies/", studies.Studies.as_view(), name="studies"),
     path("studies/<int:pk>/", studies.OneStudy.as_view(), name="study"),
@@ -19,18 +22,19 @@ api = [
     path("members/<int:pk>/", people.OneMember.as_view(), name="member"),
     path("studies/<int:pk>/invitations/", people.Invitations.as_view(), name="invitations"),
     path("invitations/<int:pk>/", people.OneInvitation.as_view(), name="invitation"),
+    path("studies/<int:pk>/audit/", audit.AuditLog.as_view(), name="audit"),
 ]
 
 pages = [
-    path("sign-in/", auth.LoginView.as_view(template_name="studies/sign_in.html"), name="sign-in"),
+    path("sign-in/", account_pages.SignIn.as_view(), name="sign-in"),
     path("sign-out/", auth.LogoutView.as_view(), name="sign-out"),
-    path("join/<slug:secret>/", page.join, name="join"),
-    path("account/", page.account, name="account"),
-    path(
-        "account/password/",
-        auth.PasswordChangeView.as_view(template_name="studies/password.html", success_url=reverse_lazy("account")),
-        name="password",
-    ),
+    path("join/<slug:secret>/", account_pages.join, name="join"),
+    path("reset/<slug:secret>/", account_pages.reset, name="reset"),
+    path("account/", account_pages.account, name="account"),
+    path("account/password/", account_pages.ChangePassword.as_view(), name="password"),
+    path("accounts/", account_pages.accounts, name="accounts"),
+    path("api/", account_pages.api_docs, name="api-docs"),
     path("studies/<int:pk>/people/", page.people, name="people"),
     path("studies/<int:pk>/participants/", page.participants, name="participants"),
+    path("studies/<int:pk>/audit/", page.audit, name="audit"),
 ]

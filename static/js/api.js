@@ -9,17 +9,20 @@ export class ApiError extends Error {
   }
 }
 
+/** Read it on every call: signing in again, in any tab, changes it. */
+export function csrfToken() {
+  return document.cookie.match(/(?:^|; )csrftoken=([^;]*)/)?.[1] ?? "";
+}
+
 /**
  * `fetch` with the CSRF token, throwing an ApiError for anything but success.
  * @param {string} url
  * @param {RequestInit} [init]
  */
 export async function request(url, init = {}) {
-  // Read on every call: signing in again, in any tab, changes it.
-  const token = document.cookie.match(/(?:^|; )csrftoken=([^;]*)/)?.[1] ?? "";
   let response;
   try {
-    response = await fetch(url, { ...init, headers: { "X-CSRFToken": token, ...init.headers } });
+    response = await fetch(url, { ...init, headers: { "X-CSRFToken": csrfToken(), ...init.headers } });
   } catch (error) {
     if (error.name === "AbortError") throw error;
     throw new ApiError("The server cannot be reached. Check the connection and try again.", 0);

@@ -3,6 +3,8 @@
 The answers are plain functions, so that other apps can give the same ones behind their own rules of access.
 """
 
+from pathlib import Path
+
 from django.http import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -17,7 +19,8 @@ from labeling.drives.lanes import heart_lanes
 from labeling.drives.models import Stream, StreamKind
 from labeling.drives.ranges import send_file
 from labeling.drives.serializers import FramesSerializer, HeartLanesSerializer, SpanSerializer
-from labeling.studies.access import REVIEWERS
+from labeling.studies import audit
+from labeling.studies.access import REVIEWERS, user_of
 from labeling.studies.rest import validated
 
 VIDEO_SCHEMA = extend_schema(responses={(status, "video/mp4"): OpenApiTypes.BINARY for status in (200, 206)})
@@ -25,8 +28,11 @@ FRAMES_SCHEMA = extend_schema(responses=FramesSerializer)
 HEART_SCHEMA = extend_schema(parameters=[SpanSerializer], responses=HeartLanesSerializer)
 
 
-def video_answer(request: Request, stream: Stream | None) -> HttpResponseBase:
-    return send_file(request, _built(stream).derived(derived.VIDEO), "video/mp4")
+def pictures_answer(request: Request, stream: Stream, path: Path, what: str = "") -> HttpResponseBase:
+    """Whatever shows a driver's face leaves through here, and so is in the audit log."""
+    if path.exists():
+        audit.record_viewing(study_id=stream.drive.study_id, user=user_of(request), drive_id=stream.drive_id, what=what)
+    return send_file(request, path, "image/jpeg" if path.name == derived.THUMBNAILS else "video/mp4")
 
 
 def frames_answer(stream: Stream | None) -> Response:
@@ -49,7 +55,8 @@ class Video(APIView):
     @VIDEO_SCHEMA
     def get(self, request: Request, pk: int) -> HttpResponseBase:
         """The playable copy, with range requests."""
-        return video_answer(request, find_stream(request, REVIEWERS, pk, kind=StreamKind.VIDEO))
+        video = _built(find_stream(request, REVIEWERS, pk, kind=StreamKind.VIDEO))
+        return pictures_answer(request, video, video.derived(derived.VIDEO))
 
 
 class Frames(APIView):

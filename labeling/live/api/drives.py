@@ -20,6 +20,7 @@ from labeling.live.access import find_live, unblinded
 from labeling.live.api import serializers as shapes
 from labeling.live.models import LiveDrive
 from labeling.results.runs import run_of
+from labeling.studies import audit
 from labeling.studies.access import RESEARCHERS, REVIEWERS, find, user_of
 from labeling.studies.models import Study
 from labeling.studies.rest import validated
@@ -84,7 +85,9 @@ class ReadingsCsv(APIView):
     @extend_schema(responses={(200, "text/csv"): OpenApiTypes.STR})
     def get(self, request: Request, pk: int) -> HttpResponse:
         """Every second's reading, on the signal's clock."""
-        readings, text = find_live(request, REVIEWERS, pk).seconds.values_list("reading", flat=True), io.StringIO()
+        live = find_live(request, REVIEWERS, pk)
+        audit.record_export(study_id=live.study_id, user=user_of(request), what=f"Readings of live drive {pk} (csv)")
+        readings, text = live.seconds.values_list("reading", flat=True), io.StringIO()
         write_csv(text, COLUMNS, (as_row(Reading(**reading)) for reading in readings.iterator()))
         headers = {"Content-Disposition": f'attachment; filename="live-drive-{pk}.csv"'}
         return HttpResponse(text.getvalue(), content_type="text/csv; charset=utf-8", headers=headers)

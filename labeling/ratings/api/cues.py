@@ -4,7 +4,7 @@ from typing import Any
 
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
-from rest_framework.exceptions import NotFound, PermissionDenied
+from rest_framework.exceptions import NotFound
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -16,7 +16,7 @@ from labeling.drives.serializers import SpanSerializer
 from labeling.jobs.api import JobSerializer
 from labeling.ratings import cues, jobs, work
 from labeling.ratings.api.media import begun, require_allowed
-from labeling.studies.access import REVIEWERS, find, user_of
+from labeling.studies.access import REVIEWERS, find, require_administrator
 from labeling.studies.rest import validated
 
 
@@ -39,11 +39,6 @@ def _lanes(request: Request, video: Stream | None) -> Response:
     if video is None or not cues.has_cues(video):
         raise NotFound("No face cues have been found for this video yet.")
     return Response(cues.cue_lanes(video, **validated(SpanSerializer, request)))
-
-
-def _require_administrator(request: Request) -> None:
-    if not user_of(request).is_superuser:
-        raise PermissionDenied("Only this installation's administrator can add the face model.")
 
 
 class RatersCues(APIView):
@@ -82,7 +77,7 @@ class FaceModel(APIView):
 
     def put(self, request: Request) -> Response:
         """Upload `face_landmarker.task`. Only the published file is taken."""
-        _require_administrator(request)
+        require_administrator(request)
         file = validated(FaceModelSerializer, request)["file"]
         cues.install_face_model(file, file.name)
         return Response({"installed": True})
@@ -92,6 +87,6 @@ class FaceModelDownload(APIView):
     @extend_schema(request=None, responses=FaceModelSerializer)
     def post(self, request: Request) -> Response:
         """Have the server fetch the model from its published address."""
-        _require_administrator(request)
+        require_administrator(request)
         cues.install_face_model()
         return Response({"installed": True})

@@ -27,6 +27,7 @@ from labeling.ratings import exports, self_reports
 from labeling.ratings.imports import import_labels
 from labeling.ratings.models import SelfReport
 from labeling.ratings.serializers import seconds
+from labeling.studies import audit
 from labeling.studies.access import RESEARCHERS, REVIEWERS, find, user_of
 from labeling.studies.models import Study
 from labeling.studies.rest import FiniteFloat, validated
@@ -123,6 +124,8 @@ class Labels(APIView):
         drive = find(Drive, request, REVIEWERS, pk)
         asked = validated(ExportSerializer, request)
         text = exports.labels_text(drive, of=asked["of"], form=asked["format"])
+        what = f"{'Ground truth' if asked['of'] == 'truth' else 'Ratings'} ({asked['format']})"
+        audit.record_export(study_id=drive.study_id, user=user_of(request), what=what, drive_id=drive.pk)
         name = f"{drive} {'labels' if asked['of'] == 'truth' else 'ratings'}"
         return _download(text, name, *exports.FORMATS[asked["format"]])
 
@@ -151,6 +154,7 @@ class AllMarks(APIView):
     def get(self, request: Request, pk: int) -> HttpResponse:
         """One table of the study's ground truth, ratings, events, comments and self-reports."""
         study = find(Study, request, REVIEWERS, pk)
+        audit.record_export(study_id=study.pk, user=user_of(request), what="All marks (csv)")
         return _download(exports.marks_text(study), f"{study} marks", *exports.FORMATS["csv"])
 
 

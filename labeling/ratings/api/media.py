@@ -10,9 +10,15 @@ from rest_framework.views import APIView
 
 from labeling.drives import derived
 from labeling.drives.api.drives import find_stream
-from labeling.drives.api.media import FRAMES_SCHEMA, HEART_SCHEMA, VIDEO_SCHEMA, frames_answer, heart_answer
+from labeling.drives.api.media import (
+    FRAMES_SCHEMA,
+    HEART_SCHEMA,
+    VIDEO_SCHEMA,
+    frames_answer,
+    heart_answer,
+    pictures_answer,
+)
 from labeling.drives.models import Stream, StreamKind
-from labeling.drives.ranges import send_file
 from labeling.ratings import media, work
 from labeling.ratings.access import own_rating
 from labeling.ratings.models import UNFINISHED, Rating
@@ -46,7 +52,7 @@ def raters_video(request: Request, rating: Rating, video: Stream) -> HttpRespons
         raise NotFound("This video is still being prepared.")
     if rules.show_sound and video.facts["has_sound"]:
         work.note_shown(rating, "sound")
-    return send_file(request, path, "video/mp4")
+    return pictures_answer(request, video, path)
 
 
 class RatersVideo(APIView):
@@ -66,7 +72,8 @@ class RatersFrames(APIView):
 class RatersThumbnails(APIView):
     @THUMBNAILS_SCHEMA
     def get(self, request: Request, pk: int) -> HttpResponseBase:
-        return send_file(request, video_of(begun(request, pk).drive.video).derived(derived.THUMBNAILS), "image/jpeg")
+        video = video_of(begun(request, pk).drive.video)
+        return pictures_answer(request, video, video.derived(derived.THUMBNAILS))
 
 
 class RatersHeart(APIView):
@@ -85,4 +92,4 @@ class Thumbnails(APIView):
     def get(self, request: Request, pk: int) -> HttpResponseBase:
         """One sheet of small pictures, laid out as the stream's `facts.thumbnails` says."""
         video = video_of(find_stream(request, REVIEWERS, pk, kind=StreamKind.VIDEO))
-        return send_file(request, video.derived(derived.THUMBNAILS), "image/jpeg")
+        return pictures_answer(request, video, video.derived(derived.THUMBNAILS))

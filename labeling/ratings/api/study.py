@@ -11,9 +11,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from labeling.drives.api.media import VIDEO_SCHEMA
+from labeling.drives.api.media import VIDEO_SCHEMA, pictures_answer
 from labeling.drives.models import Drive
-from labeling.drives.ranges import send_file
 from labeling.ratings import agreement, examples, media, practice, schemes
 from labeling.ratings.api.review import RaterSerializer, member_named
 from labeling.ratings.models import Example, Rules
@@ -153,4 +152,4 @@ class ExampleVideo(APIView):
     @VIDEO_SCHEMA
     def get(self, request: Request, pk: int) -> HttpResponseBase:
         example = find(Example.objects.filter(stream__removed_at=None), request, MEMBERS, pk, EXAMPLE_VIA)
-        return send_file(request, media.example_clip(example), "video/mp4")
+        return pictures_answer(request, example.stream, media.example_clip(example), "Example clip")

@@ -16,7 +16,8 @@ from labeling.results.models import Run
 from labeling.results.queries import MatricesQuery
 from labeling.results.reading import Results
 from labeling.results.stored import model_path
-from labeling.studies.access import REVIEWERS, find
+from labeling.studies import audit
+from labeling.studies.access import REVIEWERS, find, user_of
 from labeling.studies.rest import validated
 
 FIGURE_FORMAT = OpenApiParameter("extension", str, "path", enum=figures.FORMATS)
@@ -29,12 +30,18 @@ def _results(request: Request, pk: int) -> tuple[Results, str]:
     return results, f"{results.run.study.name[:60]} {results.run}"
 
 
+def _logged(request: Request, results: Results, what: str, answer: HttpResponse) -> HttpResponse:
+    audit.record_export(study_id=results.run.study_id, user=user_of(request), what=f"{results.run}: {what}")
+    return answer
+
+
 class ModelFile(APIView):
     @extend_schema(responses=file_schema("safetensors"))
     def get(self, request: Request, pk: int) -> HttpResponse:
         """The model with its preprocessing, for `classifier.model.load_model`."""
         results, name = _results(request, pk)
-        return download(model_path(results.run).read_bytes(), f"{name} model", "safetensors")
+        answer = download(model_path(results.run).read_bytes(), f"{name} model", "safetensors")
+        return _logged(request, results, "model", answer)
 
 
 class Table(APIView):
@@ -43,7 +50,8 @@ class Table(APIView):
         results, name = _results(request, pk)
         if table not in TABLES:
             raise Http404
-        return csv_download(f"{name} {table}", *TABLES[table](results))
+        answer = csv_download(f"{name} {table}", *TABLES[table](results))
+        return _logged(request, results, f"{table} (csv)", answer)
 
 
 class Workbook(APIView):
@@ -51,7 +59,8 @@ class Workbook(APIView):
     def get(self, request: Request, pk: int) -> HttpResponse:
         """All the tables, a sheet each."""
         results, name = _results(request, pk)
-        return download(workbook({title: table(results) for title, table in TABLES.items()}), name, "xlsx")
+        answer = download(workbook({title: table(results) for title, table in TABLES.items()}), name, "xlsx")
+        return _logged(request, results, "tables (xlsx)", answer)
 
 
 class Report(APIView):
@@ -59,7 +68,8 @@ class Report(APIView):
     def get(self, request: Request, pk: int) -> HttpResponse:
         """One page that needs no other file and no server."""
         results, name = _results(request, pk)
-        return download(report_html(results), f"{name} report", "html")
+        answer = download(report_html(results), f"{name} report", "html")
+        return _logged(request, results, "report (html)", answer)
 
 
 class ScoresFigure(APIView):
@@ -68,7 +78,8 @@ class ScoresFigure(APIView):
         """Each protocol's score beside chance and the time-only model."""
         results, name = _results(request, pk)
         draw = partial(figures.draw_scores, results=results)
-        return figures.figure_download(draw, f"{name} scores", extension, results.run.study)
+        answer = figures.figure_download(draw, f"{name} scores", extension, results.run.study)
+        return _logged(request, results, f"scores ({extension})", answer)
 
 
 class MatricesFigure(APIView):
@@ -80,4 +91,5 @@ class MatricesFigure(APIView):
         which = {"protocol": results.protocol(query["protocol"]), "attribute": query["attribute"]}
         draw = partial(figures.draw_matrices, results=results, learning=query["set"] == "learning", **which)
         name = f"{name} {which['protocol']} {query['set']} matrices"
-        return figures.figure_download(draw, name, extension, results.run.study)
+        answer = figures.figure_download(draw, name, extension, results.run.study)
+        return _logged(request, results, f"matrices ({extension})", answer)

@@ -16,7 +16,8 @@ from labeling.results.downloads import csv_download, file_schema
 from labeling.results.hrv import LEVELS, Measured, csv_table, measured
 from labeling.results.inputs import DriveInput, drive_input, participant_inputs, study_inputs
 from labeling.results.queries import LevelQuery
-from labeling.studies.access import REVIEWERS, find
+from labeling.studies import audit
+from labeling.studies.access import REVIEWERS, find, user_of
 from labeling.studies.models import Participant, Study
 from labeling.studies.rest import validated
 
@@ -56,12 +57,18 @@ def _json(each: Measured) -> dict[str, Any]:
     return {"drive": each.input.drive.pk, "current": each.hrv is not None, "reason": each.reason, **rows}
 
 
-def _csv(request: Request, name: str, drives: Sequence[DriveInput]) -> HttpResponse:
+def _csv(request: Request, of: Drive | Participant | Study, drives: Sequence[DriveInput]) -> HttpResponse:
     level, found = validated(LevelQuery, request)["level"], measured(drives)
     # A file that silently lacked some drives would be taken for the whole.
     if owed := next((each for each in found if not each.hrv and not each.input.lacks_beats), None):
         raise InputError(f"{owed.input.drive}: {owed.reason}")
-    return csv_download(f"{name} hrv {level}", *csv_table(found, level))
+    audit.record_export(
+        study_id=of.pk if isinstance(of, Study) else of.study_id,
+        user=user_of(request),
+        what=f"HRV {level} of {type(of).__name__.lower()} {of.pk} (csv)",
+        drive_id=of.pk if isinstance(of, Drive) else None,
+    )
+    return csv_download(f"{of} hrv {level}", *csv_table(found, level))
 
 
 class DriveHrvView(APIView):
@@ -82,18 +89,18 @@ class DriveCsv(APIView):
     @extend_schema(parameters=[LevelQuery], responses=file_schema("csv"))
     def get(self, request: Request, pk: int) -> HttpResponse:
         drive = find(Drive, request, REVIEWERS, pk)
-        return _csv(request, str(drive), [drive_input(drive)])
+        return _csv(request, drive, [drive_input(drive)])
 
 
 class ParticipantCsv(APIView):
     @extend_schema(parameters=[LevelQuery], responses=file_schema("csv"))
     def get(self, request: Request, pk: int) -> HttpResponse:
         participant = find(Participant, request, REVIEWERS, pk)
-        return _csv(request, participant.name, participant_inputs(participant))
+        return _csv(request, participant, participant_inputs(participant))
 
 
 class StudyCsv(APIView):
     @extend_schema(parameters=[LevelQuery], responses=file_schema("csv"))
     def get(self, request: Request, pk: int) -> HttpResponse:
         study = find(Study, request, REVIEWERS, pk)
-        return _csv(request, study.name, study_inputs(study).drives)
+        return _csv(request, study, study_inputs(study).drives)

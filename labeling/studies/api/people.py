@@ -1,8 +1,6 @@
-"""Members, invitations and tokens."""
+"""Members and invitations."""
 
-from django.contrib.auth import authenticate
 from django.contrib.auth.models import User
-from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -13,14 +11,7 @@ from labeling.studies import invitations, services
 from labeling.studies.access import RESEARCHERS, find, user_of
 from labeling.studies.models import Member, Study
 from labeling.studies.rest import validated
-from labeling.studies.serializers import (
-    InvitationSerializer,
-    MemberSerializer,
-    NewMemberSerializer,
-    SignInSerializer,
-    TokenSerializer,
-)
-from labeling.studies.tokens import issue_token
+from labeling.studies.serializers import InvitationSerializer, MemberSerializer, NewMemberSerializer
 
 
 class Members(APIView):
@@ -38,7 +29,7 @@ class Members(APIView):
         user = User.objects.filter(pk=data["user"], memberships__study=study).first()
         if user is None:
             raise InputError("That person is not in this study. Send them an invitation link.")
-        services.add_member(study=study, user=user, roles=[data["role"]])
+        services.add_member(study=study, user=user, roles=[data["role"]], by=user_of(request))
         return Response(MemberSerializer(study.members.get(user=user, role=data["role"])).data, status=201)
 
 
@@ -47,7 +38,7 @@ class OneMember(APIView):
 
     def delete(self, request: Request, pk: int) -> Response:
         """Take one role away, at once. The person's ratings stay."""
-        services.remove_member(member=find(Member, request, RESEARCHERS, pk))
+        services.remove_member(member=find(Member, request, RESEARCHERS, pk), by=user_of(request))
         return Response(status=204)
 
 
@@ -62,7 +53,9 @@ class Invitations(APIView):
     def post(self, request: Request, pk: int) -> Response:
         """Make a link that works once, within seven days."""
         study = find(Study, request, RESEARCHERS, pk)
-        invitation, path = invitations.invite(study=study, **validated(InvitationSerializer, request))
+        invitation, path = invitations.invite(
+            study=study, by=user_of(request), **validated(InvitationSerializer, request)
+        )
         return Response({**InvitationSerializer(invitation).data, "link": request.build_absolute_uri(path)}, status=201)
 
 
@@ -70,43 +63,6 @@ class OneInvitation(APIView):
     serializer_class = InvitationSerializer
 
     def delete(self, request: Request, pk: int) -> Response:
-        find(invitations.open_invitations(), request, RESEARCHERS, pk).delete()
-        return Response(status=204)
-
-
-def _new_token(user: User, name: str) -> Response:
-    token, secret = issue_token(user=user, name=name)
-    return Response({**TokenSerializer(token).data, "token": secret}, status=201)
-
-
-class SignIn(APIView):
-    authentication_classes = ()
-    permission_classes = ()
-
-    @extend_schema(request=SignInSerializer, responses={201: TokenSerializer})
-    def post(self, request: Request) -> Response:
-        """Trade a username and password for a token, to be sent as `Authorization: Bearer TOKEN`."""
-        data = validated(SignInSerializer, request)
-        user = authenticate(request, username=data["username"], password=data["password"])
-        if not isinstance(user, User):
-            raise InputError("The username or the password is wrong.")
-        return _new_token(user, data["name"])
-
-
-class Tokens(APIView):
-    @extend_schema(responses=TokenSerializer(many=True))
-    def get(self, request: Request) -> Response:
-        return Response(TokenSerializer(user_of(request).tokens, many=True).data)
-
-    @extend_schema(request=TokenSerializer, responses={201: TokenSerializer})
-    def post(self, request: Request) -> Response:
-        return _new_token(user_of(request), validated(TokenSerializer, request)["name"])
-
-
-class OneToken(APIView):
-    serializer_class = TokenSerializer
-
-    def delete(self, request: Request, pk: int) -> Response:
-        """Revoke a token."""
-        get_object_or_404(user_of(request).tokens, pk=pk).delete()
+        invitation = find(invitations.open_invitations(), request, RESEARCHERS, pk)
+        invitations.withdraw(invitation=invitation, by=user_of(request))
         return Response(status=204)
