@@ -4,8 +4,40 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests import services
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
+
+# Neither package can reach a database or a broker, so the second pass would tell nothing new.
+collect_ignore = ["analysis", "classifier"] if services.ENABLED else []
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "services: runs only on PostgreSQL and Redis, under './run test --services'")
+    config.addinivalue_line("markers", "embedded: runs only on SQLite and the embedded broker")
+
+
+def pytest_collection_modifyitems(config, items):
+    other_pass = "embedded" if services.ENABLED else "services"
+    config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker(other_pass)])
+    items[:] = [item for item in items if not item.get_closest_marker(other_pass)]
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_makereport():
+    return _without_skipping((yield))
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_make_collect_report():
+    return _without_skipping((yield))
+
+
+def _without_skipping(report):
+    if report.skipped and os.environ.get("CI") and not hasattr(report, "wasxfail"):
+        report.outcome, report.longrepr = "failed", f"Nothing may be skipped in CI. {report.longrepr[2]}"
+    return report
 
 
 @pytest.fixture(scope="session")
@@ -14,7 +46,4 @@ def real_data():
     folder = os.environ.get("WAKEMARK_TEST_DATA")
     if folder and Path(folder).is_dir():
         return Path(folder).resolve()
-    reason = "WAKEMARK_TEST_DATA does not name the folder of public recordings"
-    if os.environ.get("CI"):
-        pytest.fail(reason)
-    pytest.skip(reason)
+    pytest.skip("WAKEMARK_TEST_DATA does not name the folder of public recordings")

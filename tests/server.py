@@ -1,35 +1,46 @@
-"""A real ``wakemark serve`` on loopback, with its real workers, and a client for its API."""
+"""A real ``wakemark serve`` on loopback, with its real workers, and a client for its API.
 
-import os
+In the pass on PostgreSQL and Redis, its workers are two ``wakemark worker``s of their own.
+"""
+
 import re
 import signal
 import subprocess
 import sys
-import time
+import threading
 from pathlib import Path
 
 import psutil
 import requests
 from tusclient.client import TusClient
 
+from tests import services
+from tests.services import wait_for
+
 PASSWORD = "a long test password"
-
-
-def wait_for(condition, timeout_s=120):
-    """The first true result of ``condition``. The limit only stops a hung test; it measures nothing."""
-    deadline = time.monotonic() + timeout_s
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.2)
-    return result
+# Workers at the usual low priority would wait behind other tests, and a failed test needs the whole of an error.
+DEFAULTS = {"WAKEMARK_NICE": "0", "WAKEMARK_LOG_DETAILS": "1", "OPENBLAS_NUM_THREADS": "1"}
+QUEUES_OF_WORKERS = ("media,analysis", "analysis,training")
 
 
 class Server:
     def __init__(self, folder, **environment):
         self.data = Path(folder) / "data"
         self.log = Path(folder) / "server.log"
-        self.environment = {**os.environ, "WAKEMARK_DATA": str(self.data), **environment}
+        self.environment = {
+            **services.outside_environment(),
+            **DEFAULTS,
+            **({} if "DATABASE_URL" in environment else services.environment()),
+            "WAKEMARK_DATA": str(self.data),
+            **environment,
+        }
+        self.program = [sys.executable, "-m", "wakemark"]
         self.port = 0
+        self._own_workers = None
+
+    @property
+    def embedded(self):
+        return not self.environment.get("CELERY_BROKER_URL")
 
     def __enter__(self):
         self.start()
@@ -42,7 +53,10 @@ class Server:
         """Start, or start again on the same port and data."""
         with self.log.open("a") as log:
             seen = log.tell()
-            command = [sys.executable, "-m", "wakemark", "serve", "--port", str(self.port), *options]
+            command = [*self.program, "serve", "--port", str(self.port), *options]
+            if not self.embedded and "--no-workers" not in options:
+                command.append("--no-workers")
+                self._own_workers = self._own_workers or _SeparateWorkers(self)
             self.process = subprocess.Popen(command, env=self.environment, stdout=log, stderr=log)
 
         def address():
@@ -50,24 +64,29 @@ class Server:
             assert self.process.poll() is None, printed
             return re.search(r"is at (http://127\.0\.0\.1:(\d+))", printed)
 
-        found = wait_for(address)
+        found = wait_for(address, every_s=0.05)
         self.url, self.port = found[1], int(found[2])
         assert requests.get(f"{self.url}/healthz", timeout=60).ok
 
     def stop(self, how=signal.SIGINT):
         self.process.send_signal(how)
+        if self._own_workers:
+            self._own_workers.stop()
+            self._own_workers = None
         return self.process.wait(timeout=60)
 
     @property
     def first_link(self):
-        return re.findall(r"http://\S+/join/\S+", self.log.read_text())[-1]
+        return re.findall(r"https?://\S+/join/\S+", self.log.read_text())[-1]
 
     def workers(self):
+        if self._own_workers:
+            return [psutil.Process(worker.pid) for worker in self._own_workers.processes.values()]
         return psutil.Process(self.process.pid).children()
 
     def command(self, *arguments):
         """Run ``wakemark ARGUMENTS`` on this server's data."""
-        command = [sys.executable, "-m", "wakemark", *map(str, arguments)]
+        command = [*self.program, *map(str, arguments)]
         return subprocess.run(command, env=self.environment, capture_output=True, text=True, check=False)
 
     def join(self, username, link=None):
@@ -76,11 +95,40 @@ class Server:
         session = requests.Session()
         session.get(link)
         form = {"username": username, "password1": PASSWORD, "password2": PASSWORD}
-        answer = session.post(
-            link, {**form, "csrfmiddlewaretoken": session.cookies["csrftoken"]}, allow_redirects=False
-        )
+        form["csrfmiddlewaretoken"] = session.cookies["csrftoken"]
+        answer = session.post(link, form, headers={"Referer": link}, allow_redirects=False)
         assert answer.status_code == 302, answer.text
         return Account(self, username, session.cookies["wakemark_session"], session.cookies["csrftoken"])
+
+
+class _SeparateWorkers:
+    """Does for the workers what systemd would: starts another when one has ended."""
+
+    def __init__(self, server):
+        self.server, self.stopping = server, threading.Event()
+        self.processes = {queues: self._start(queues) for queues in QUEUES_OF_WORKERS}
+        self.watcher = threading.Thread(target=self._watch, daemon=True)
+        self.watcher.start()
+
+    def _start(self, queues):
+        command = [*self.server.program, "worker", "--queues", queues, "--until-input-ends"]
+        with self.server.log.open("a") as log:
+            return subprocess.Popen(command, env=self.server.environment, stdin=subprocess.PIPE, stdout=log, stderr=log)
+
+    def _watch(self):
+        while not self.stopping.wait(0.2):
+            for queues, process in self.processes.items():
+                if process.poll() is not None:
+                    process.stdin.close()
+                    self.processes[queues] = self._start(queues)
+
+    def stop(self):
+        self.stopping.set()
+        self.watcher.join()
+        for process in self.processes.values():
+            process.terminate()
+        for process in self.processes.values():
+            process.communicate(timeout=60)
 
 
 class Account:

@@ -2,10 +2,9 @@
 
 from celery import Celery
 from django.conf import settings
-from kombu.transport.sqlalchemy import Transport
+from kombu.transport import TRANSPORT_ALIASES
 
-# The embedded broker is polled. It takes no option for how often, and its default of a second makes short jobs lag.
-Transport.polling_interval = 0.2
+TRANSPORT_ALIASES["embedded"] = "wakemark.broker:Transport"
 
 app = Celery("wakemark", broker=settings.CELERY_BROKER_URL, include=["labeling.jobs.tasks"])
 app.conf.update(
@@ -15,10 +14,16 @@ app.conf.update(
     task_acks_late=True,
     worker_prefetch_multiplier=1,
     worker_enable_remote_control=False,
-    worker_hijack_root_logger=False,
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
-    # A message that cannot be sent now is sent again by the tick, so a request never waits for the broker.
+    broker_channel_error_retry=True,
+    # A message that cannot be sent now is sent again by the tick, so a request never waits long for the broker.
     task_publish_retry=False,
+    broker_transport_options={
+        "max_retries": 0,
+        "socket_connect_timeout": 2,
+        "socket_timeout": 5,
+        "socket_keepalive": True,
+    },
 )
 app.set_default()

@@ -5,15 +5,29 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-import dj_database_url
+from filelock import FileLock
 
-from wakemark import data_folder
+from wakemark import data_folder, environment
 
 DATA_DIR = data_folder.prepare()
 MEDIA_ROOT = DATA_DIR / "media"
-SECRET_KEY = os.environ.get("WAKEMARK_SECRET_KEY") or data_folder.secret_key(DATA_DIR)
+with FileLock(DATA_DIR / "secret-key.lock"):  # Processes that start together must end up with the same key.
+    SECRET_KEY = os.environ.get("WAKEMARK_SECRET_KEY") or data_folder.secret_key(DATA_DIR)
 DEBUG = False
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *os.environ.get("WAKEMARK_HOSTS", "").replace(",", " ").split()]
+
+_ADDRESS = environment.public_address()
+PUBLIC_URL = _ADDRESS.geturl() if _ADDRESS else ""
+TRUSTED_PROXY = os.environ.get("WAKEMARK_PROXY") or ("127.0.0.1" if _ADDRESS and _ADDRESS.scheme == "https" else "")
+if _ADDRESS:
+    ALLOWED_HOSTS.append(f"[{_ADDRESS.hostname}]" if "[" in _ADDRESS.netloc else str(_ADDRESS.hostname))
+    CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
+if _ADDRESS and _ADDRESS.scheme == "https":
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
+    SECURE_SSL_HOST = _ADDRESS.netloc
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 DATABASES: dict[str, Any] = {
     "default": {
@@ -24,17 +38,17 @@ DATABASES: dict[str, Any] = {
             # A deferred transaction that later writes fails at once when another has written; an immediate one waits.
             "transaction_mode": "IMMEDIATE",
             "timeout": 30,
-            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA secure_delete=ON",
         },
     }
 }
-if os.environ.get("DATABASE_URL"):
-    DATABASES = {"default": dj_database_url.config(conn_max_age=600, conn_health_checks=True)}
+if _POSTGRESQL := environment.postgresql():
+    DATABASES = {"default": _POSTGRESQL}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 EMBEDDED_BROKER = DATA_DIR / "broker.sqlite3"
-CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or f"sqla+sqlite:///{EMBEDDED_BROKER}"
-JOB_LEASE_S = float(os.environ.get("WAKEMARK_LEASE_S", "30"))
+CELERY_BROKER_URL = environment.broker_url()
+JOB_LEASE_S = environment.number("WAKEMARK_LEASE_S", 30, 1, 3600)
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -43,6 +57,7 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "rest_framework",
     "drf_spectacular",
+    "drf_spectacular_sidecar",
     "labeling.studies",
     "labeling.jobs",
     "labeling.drives",
@@ -122,6 +137,7 @@ SPECTACULAR_SETTINGS = {
     "POSTPROCESSING_HOOKS": [],
 }
 
+LOG_DETAILS = os.environ.get("WAKEMARK_LOG_DETAILS") == "1"
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,

@@ -2,6 +2,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.db import connection
 from django.http import HttpRequest, HttpResponse
 from django.urls import include, path
+from django.views.decorators.http import require_safe
 from drf_spectacular.views import SpectacularJSONAPIView
 
 from labeling.drives import urls as drives
@@ -14,6 +15,7 @@ from labeling.workflow import urls as workflow
 
 
 @login_not_required
+@require_safe
 def healthz(request: HttpRequest) -> HttpResponse:
     with connection.cursor() as cursor:
         cursor.execute("SELECT 1")
@@ -30,6 +32,8 @@ api = [
     *live.api,
     *workflow.api,
 ]
+
+handler500 = "wakemark.middleware.server_error"
 
 urlpatterns = [
     path("healthz", healthz, name="healthz"),

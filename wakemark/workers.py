@@ -5,7 +5,12 @@ import os
 import subprocess
 import sys
 import threading
+from contextlib import suppress
 from types import TracebackType
+
+from django.db import Error, connection
+
+from labeling.jobs import presence
 
 logger = logging.getLogger(__name__)
 
@@ -40,19 +45,27 @@ class Workers:
 
     def _watch(self) -> None:
         self._processes = {queues: _start(queues) for queues in QUEUES_OF_WORKERS}
-        while not self._stopping.wait(2):
+        while not self._stopping.wait(1):
             for queues, process in self._processes.items():
                 if process.poll() is not None:
                     logger.warning("The %s worker ended with status %s; starting another.", queues, process.returncode)
+                    with suppress(Error):  # Then its lease runs out instead.
+                        presence.sign_off(process.pid)
+                    connection.close()
                     self._processes[queues] = _start(queues)
 
 
 def _start(queues: str) -> subprocess.Popen[bytes]:
     # The worker ends when its standard input closes, which also happens if this process is killed outright.
-    # In a session of its own it does not see the terminal's Ctrl-C, so there is only that one way down.
+    # In a process group of its own it does not see the terminal's Ctrl-C. A session of its own would undo its low
+    # priority, because Linux shares the processor out between sessions first.
+    flags = 0
+    if sys.platform == "win32":
+        flags = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.BELOW_NORMAL_PRIORITY_CLASS
     return subprocess.Popen(
         [sys.executable, "-P", "-m", "wakemark", "worker", "--queues", queues, "--until-input-ends"],
         stdin=subprocess.PIPE,
-        start_new_session=True,
+        process_group=0,
+        creationflags=flags,
         env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
     )

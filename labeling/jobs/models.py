@@ -1,5 +1,6 @@
 from django.db import models
 
+from labeling.jobs.faults import Fault
 from labeling.studies.models import Study
 
 
@@ -26,8 +27,11 @@ class Job(models.Model):
     progress = models.FloatField(default=0)
     step = models.CharField(max_length=200, blank=True)
     error = models.TextField(blank=True)
+    # The kind of error, for those who may not read it: it can quote a file's name or contents.
+    fault = models.CharField(max_length=20, choices=Fault, blank=True)
     attempts = models.PositiveSmallIntegerField(default=0)
 
+    worker = models.CharField(max_length=300, blank=True)
     lease = models.UUIDField(null=True)
     lease_until = models.DateTimeField(null=True)
     queued_at = models.DateTimeField()
@@ -46,6 +50,21 @@ class Job(models.Model):
     @property
     def busy(self) -> bool:
         return self.status in BUSY
+
+
+class Worker(models.Model):
+    """A worker process, as it last reported itself."""
+
+    name = models.CharField(max_length=300, unique=True)
+    queues = models.JSONField()
+    started_at = models.DateTimeField()
+    seen_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ("name",)
+
+    def __str__(self) -> str:
+        return self.name
 
 
 BUSY = (Status.QUEUED, Status.RUNNING)

@@ -74,6 +74,15 @@ def send(job: Job) -> None:
         logger.warning("Job %s could not reach the broker (%s); it will be sent again.", job.pk, type(error).__name__)
 
 
+def messages_waiting(queue: str) -> int | None:
+    """How many messages the broker holds for a queue, or None if it cannot be reached."""
+    try:
+        with current_app.connection_for_write() as broker:
+            return int(broker.default_channel.queue_declare(queue).message_count)
+    except Exception:
+        return None
+
+
 def _fresh() -> dict[str, Any]:
     now = timezone.now()
     return {
@@ -81,6 +90,7 @@ def _fresh() -> dict[str, Any]:
         "progress": 0,
         "step": "",
         "error": "",
+        "fault": "",
         "attempts": 0,
         "lease": None,
         "queued_at": now,

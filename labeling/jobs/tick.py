@@ -5,23 +5,26 @@ Every worker runs it. Each step is a conditional update, so two ticks at once do
 
 import logging
 import time
+from collections.abc import Sequence
 from datetime import timedelta
 
 from django.conf import settings
-from django.db import connection
+from django.db import connection, transaction
 from django.db.models import F
 from django.utils import timezone
 
+from labeling.jobs import housekeeping, presence
+from labeling.jobs.faults import CAUSES, Fault, fault_of
 from labeling.jobs.kinds import QUEUES, watchers
 from labeling.jobs.models import Job, Status
-from labeling.jobs.services import send
+from labeling.jobs.running import MAX_ATTEMPTS
+from labeling.jobs.services import messages_waiting, send
 from labeling.studies.models import Study
 from labeling.studies.services import note_change
 
 logger = logging.getLogger(__name__)
 
 EVERY_S = 1.5
-MAX_ATTEMPTS = 3
 # Only the head of a queue is sent again: behind it, jobs wait because the workers are busy.
 HEAD_OF_QUEUE = 20
 
@@ -32,12 +35,26 @@ def tick() -> None:
     _queue_stale_work()
 
 
-def forever() -> None:
+def forever(queues: Sequence[str]) -> None:
+    """A worker's background round: the tick, its sign of life, and now and then the housekeeping."""
+    started_at, outage = timezone.now(), None
+    report_at_s = tidy_at_s = 0.0
     while True:
         try:
+            if time.monotonic() >= report_at_s:
+                presence.report(queues, started_at)
+                report_at_s = time.monotonic() + settings.JOB_LEASE_S / 6
             tick()
-        except Exception:
-            logger.exception("The tick failed and will run again.")
+            if time.monotonic() >= tidy_at_s:
+                tidy_at_s = time.monotonic() + housekeeping.EVERY_S
+                housekeeping.tidy()
+            outage = None
+        except Exception as error:
+            if (fault := fault_of(error)) not in (Fault.DATABASE, Fault.DISK):
+                logger.exception("The tick failed and will run again.")
+            elif fault != outage:
+                logger.warning("Work is held up: %s.", fault.label)
+            outage = fault
             connection.close()
         time.sleep(EVERY_S)
 
@@ -48,14 +65,13 @@ def _recover_abandoned() -> None:
     for job in list(abandoned):
         row = abandoned.filter(pk=job.pk, lease=job.lease)
         if job.attempts >= MAX_ATTEMPTS:
-            cause = (
-                f"The worker stopped in the middle of this job {job.attempts} times, perhaps for lack of memory. "
-                "Check the file and the server, then retry."
-            )
-            row.update(status=Status.FAILED, lease=None, error=cause, finished_at=now)
-            note_change(job.study_id)
+            with transaction.atomic():
+                note_change(job.study_id)
+                cause = CAUSES[Fault.WORKER].format(attempts=job.attempts)
+                if row.update(status=Status.FAILED, lease=None, error=cause, fault=Fault.WORKER, finished_at=now):
+                    logger.warning("%s has failed: %s.", job, Fault.WORKER.label)
         elif row.update(status=Status.QUEUED, lease=None, progress=0, step="", sent_at=now):
-            logger.warning("Job %s lost its worker and is queued again.", job.pk)
+            logger.warning("%s was interrupted and is queued again.", job)
             send(job)
 
 
@@ -63,8 +79,11 @@ def _resend_overdue() -> None:
     now = timezone.now()
     overdue = now - timedelta(seconds=settings.JOB_LEASE_S / 2)
     for queue in QUEUES:
-        for job in list(Job.objects.filter(status=Status.QUEUED, queue=queue, queued_at__lte=now)[:HEAD_OF_QUEUE]):
-            due = job.sent_at < overdue or job.sent_at < job.queued_at
+        head = list(Job.objects.filter(status=Status.QUEUED, queue=queue, queued_at__lte=now)[:HEAD_OF_QUEUE])
+        # While the broker holds messages, the workers are busy or away, and more copies would only pile up.
+        lost = any(job.sent_at < overdue for job in head) and messages_waiting(queue) == 0
+        for job in head:
+            due = (lost and job.sent_at < overdue) or job.sent_at < job.queued_at
             if due and Job.objects.filter(pk=job.pk, sent_at=job.sent_at).update(sent_at=now):
                 send(job)
 
@@ -74,7 +93,9 @@ def _queue_stale_work() -> None:
         try:
             for watch in watchers():
                 watch(study)
-        except Exception:
+        except Exception as error:
+            if fault_of(error) in (Fault.DATABASE, Fault.DISK):
+                raise
             logger.exception("Study %s could not be checked for stale work.", study.pk)
             continue
         # The count as it was read: a change made meanwhile leaves the study due for another look.

@@ -8,6 +8,8 @@ api = [
     path("jobs/<int:pk>/", route.OneJob.as_view(), name="job"),
     path("jobs/<int:pk>/retry/", route.Retry.as_view(), name="job-retry"),
     path("jobs/<int:pk>/cancel/", route.Cancel.as_view(), name="job-cancel"),
+    path("system/", route.System.as_view(), name="system"),
+    path("system/jobs/<int:pk>/retry/", route.SystemRetry.as_view(), name="system-retry"),
 ]
 
-pages = [path("studies/<int:pk>/jobs/", page.jobs, name="jobs")]
+pages = [path("studies/<int:pk>/jobs/", page.jobs, name="jobs"), path("system/", page.system, name="system")]

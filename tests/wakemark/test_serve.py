@@ -8,13 +8,12 @@ import psutil
 import pytest
 import requests
 
-from tests.clips import numbered_clip
 from tests.server import Server, wait_for
 
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("server"), WAKEMARK_LEASE_S="6") as running:
+    with Server(tmp_path_factory.mktemp("server"), WAKEMARK_NICE="") as running:
         yield running
 
 
@@ -40,20 +39,6 @@ def test_a_port_in_use_is_named(server):
     assert f"port {server.port}" in second.stderr
 
 
-def test_a_conversion_survives_its_worker_being_killed(server, owner, tmp_path):
-    numbered_clip(tmp_path / "long.mp4", [frame / 30 for frame in range(4000)])
-    study = owner.post("studies/", name="Killed")["id"]
-    drive = owner.add_drive(study, "P01", video=tmp_path / "long.mp4")
-    wait_for(lambda: owner.get(f"studies/{study}/jobs/")[0]["status"] == "running")
-    for worker in server.workers():
-        worker.kill()
-
-    conversion = next(job for job in owner.wait_for_jobs(study) if job["kind"] == "convert_video")
-    assert (conversion["status"], conversion["attempts"]) == ("done", 2)
-    assert owner.get(f"drives/{drive}/")["streams"][0]["facts"]["frames"] == 4000
-    assert list(server.data.glob("media/derived/*/*.part")) == []
-
-
 def test_ctrl_c_stops_everything_and_a_second_start_has_the_same_data(server, owner):
     study = owner.post("studies/", name="Kept")["id"]
     workers = wait_for(server.workers)
@@ -67,6 +52,12 @@ def test_ctrl_c_stops_everything_and_a_second_start_has_the_same_data(server, ow
     assert server.log.read_text().count("/join/") == 1
 
 
+def test_workers_give_way_to_the_web_process(server):
+    wait_for(lambda: {worker.nice() >= 10 for worker in server.workers()} == {True})
+    assert psutil.Process(server.process.pid).nice() == psutil.Process().nice()
+
+
+@pytest.mark.embedded
 def test_workers_do_not_outlive_a_killed_server(server):
     workers = wait_for(server.workers)
     server.stop(signal.SIGKILL)

@@ -5,12 +5,15 @@ import os
 import signal
 import socket
 import sys
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
+from typing import Any
 
 from analysis.errors import InputError
 from wakemark.options import add_data_option
 
 EVERY_INTERFACE = ("0.0.0.0", "::")
+# A browser keeps up to six open. Windows can watch no more than 512 sockets at once.
+MOST_CONNECTIONS = 500 if sys.platform == "win32" else 1000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +27,6 @@ def run(args: argparse.Namespace) -> None:
     import waitress
 
     from wakemark.startup import set_up_and_migrate
-    from wakemark.workers import Workers
 
     listener = _listen(args.host, args.port)
     name = f"[{args.host}]" if ":" in args.host else args.host
@@ -33,20 +35,44 @@ def run(args: argparse.Namespace) -> None:
     os.environ.setdefault("WAKEMARK_HOSTS", "*" if args.host in EVERY_INTERFACE else name)
     set_up_and_migrate(args.data)
 
+    from django.conf import settings
+
     from labeling.studies.invitations import first_account_path
+    from wakemark.workers import Workers
     from wakemark.wsgi import application
 
-    server = waitress.create_server(application, sockets=[listener], threads=8, ident="Wakemark")
+    server = waitress.create_server(application, sockets=[listener], **_server_options(settings.TRUSTED_PROXY))
     address = f"http://{name}:{listener.getsockname()[1]}"
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     with nullcontext() if args.no_workers else Workers():
         print(f"Wakemark is at {address}/ (Ctrl-C stops it)")
         if path := first_account_path():
-            print(f"Make the first account with this link, which works once:\n{address}{path}")
+            print(f"Make the first account with this link, which works once:\n{settings.PUBLIC_URL or address}{path}")
         sys.stdout.flush()
         server.run()  # Returns on Ctrl-C.
     print("Wakemark has stopped.", file=sys.stderr)
+
+
+def _server_options(proxy: str) -> dict[str, Any]:
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, 4 * MOST_CONNECTIONS), hard))
+    options = {
+        "ident": "Wakemark",
+        "threads": 8,
+        "connection_limit": MOST_CONNECTIONS,
+        "asyncore_use_poll": True,
+        # A range of video stays in memory, where the default would pass it through a temporary file.
+        "outbuf_overflow": 4 << 20,
+        "recv_bytes": 256 << 10,
+    }
+    if proxy:
+        options |= {"trusted_proxy": proxy, "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto"}
+    return options
 
 
 def _listen(host: str, port: int) -> socket.socket:

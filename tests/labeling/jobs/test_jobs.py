@@ -2,9 +2,11 @@ import errno
 from datetime import timedelta
 
 import pytest
+from django.db import OperationalError
 from django.utils import timezone
 
 from analysis.errors import InputError
+from analysis.files import parsing
 from labeling.jobs import running, services, tick
 from labeling.jobs.kinds import Kind
 from labeling.jobs.models import Job
@@ -30,6 +32,7 @@ def queue(study, monkeypatch):
 @pytest.fixture
 def sent(monkeypatch):
     jobs = []
+    monkeypatch.setattr(tick, "messages_waiting", lambda queue: 0)
     monkeypatch.setattr(tick, "send", lambda job: jobs.append(job.pk))
     return jobs
 
@@ -43,6 +46,11 @@ def rename_study(lease):
     with lease.finishing():
         lease.job.study.name += "!"
         lease.job.study.save()
+
+
+def make_overdue():
+    then = timezone.now() - timedelta(minutes=1)
+    Job.objects.update(queued_at=then, sent_at=then)
 
 
 def abandon(job):
@@ -130,10 +138,40 @@ def test_a_message_that_the_broker_lost_is_sent_again_once_overdue(queue, sent):
     job = queue()
     tick.tick()
     assert sent == []
-    Job.objects.update(sent_at=timezone.now() - timedelta(minutes=1))
+    make_overdue()
     tick.tick()
     tick.tick()
     assert sent == [job.pk]
+
+
+def test_no_copies_pile_up_while_the_broker_holds_messages(queue, sent, monkeypatch):
+    queue()
+    make_overdue()
+    monkeypatch.setattr(tick, "messages_waiting", lambda queue: 1)
+    tick.tick()
+    assert sent == []
+
+
+def test_a_full_disk_is_not_blamed_on_the_file_that_was_being_read(queue):
+    def unpack(lease):
+        with parsing("a.zip", "an archive"):
+            raise OSError(errno.ENOSPC, "No space")
+
+    assert "disk is full" in after(queue(unpack)).error
+
+
+def test_a_job_that_loses_the_database_is_tried_again_but_not_for_ever(queue):
+    def cut_off(lease):
+        raise OperationalError("server closed the connection unexpectedly")
+
+    job, seen = queue(cut_off), []
+    for _ in range(tick.MAX_ATTEMPTS):
+        after(job)
+        tick.tick()
+        job.refresh_from_db()
+        seen.append(job.status)
+    assert seen == ["queued", "queued", "failed"]
+    assert "database was unavailable" in job.error
 
 
 def test_cancelling_stops_the_work_at_its_next_report(queue):
