@@ -73,7 +73,7 @@ def publish(
     if not supervises and len(basis) > 1 and (last is None or last.basis != basis):
         raise InputError("Only a supervisor can settle several ratings. Ask one, or take that role on the People page.")
     # Imported labels may run past the end of the video, and a correction should not cut them short.
-    as_given = last is not None and last.end_s is None
+    as_given = last is not None and last.end_s is None and not submitted.exclude(rater=None).exists()
     truth = set_truth(
         drive=drive,
         onsets=draft.onsets,

@@ -35,7 +35,7 @@ def change_scheme(
             f"The scheme cannot change under an open rating, and this study has {under_way}. "
             "Wait until they are submitted, or withdraw them."
         )
-    if lost := sorted(_in_use(study) - set(keys)):
+    if lost := sorted(states_in_use(study) - set(keys)):
         raise InputError(f"'{lost[0]}' is used by this study's labels, so it must stay. You can change its label.")
     study.scheme_json = scheme.to_json()
     study.save(update_fields=["scheme_json"])
@@ -85,7 +85,7 @@ def _shape(scheme: Scheme) -> object:
     return [(state.name, state.trains_as) for state in scheme.states], scheme.baseline, scheme.arousal
 
 
-def _in_use(study: Study) -> set[str]:
+def states_in_use(study: Study) -> set[str]:
     ratings = Rating.objects.filter(drive__study=study).only("marks", "guide")
     truths = GroundTruth.objects.filter(drive__study=study).values_list("onsets", flat=True)
     return {

@@ -98,11 +98,11 @@ async function start() {
 }
 
 // A clicked control would keep the focus, and the next Space would press it again instead of playing.
-root.addEventListener("click", (event) => {
-  if (event.detail && !event.target.closest("dialog")) {
-    event.target.closest("button, summary, [type=range], [type=checkbox]")?.blur();
-  }
-});
+// It is dropped before the control acts, or a dialog that it opens would hand the focus back.
+function dropFocus(event) {
+  if (event.detail) event.target.closest("button, summary, [type=range], [type=checkbox]")?.blur();
+}
+root.addEventListener("click", dropFocus, { capture: true });
 
 start().catch((error) => {
   part("notice").textContent = `${error.message} Reload the page to try again.`;

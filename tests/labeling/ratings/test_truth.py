@@ -46,6 +46,14 @@ def test_imported_labels_are_taken_as_given_and_again_change_nothing(study, driv
         import_labels(drive=drive, by_rater={"": [Onset(0, "sleepy")]}, user=None)
 
 
+def test_imported_labels_settled_against_a_rater_end_with_the_video(drive, rater, supervisor):
+    import_labels(drive=drive, by_rater={"": LABELS}, user=None)
+    rating = rate(drive, rater, {0: "drowsy"})
+    assert current_truth(drive).analysis_onsets() == LABELS
+    post(supervisor, f"drives/{drive.pk}/draft/", {"rating": rating.pk})
+    assert post(supervisor, f"drives/{drive.pk}/truths/", status=201)["end_s"] == drive.duration_s
+
+
 def test_several_imported_raters_wait_for_review(study, drive):
     import_labels(drive=drive, by_rater={"A": LABELS, "B": LABELS[:1]}, user=None)
     assert current_truth(drive) is None

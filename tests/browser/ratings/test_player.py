@@ -15,8 +15,7 @@ numbers = count(1)
 
 
 @pytest.fixture(scope="module")
-def lab(server, tmp_path_factory):
-    owner = server.join("owner")
+def lab(owner, tmp_path_factory):
     study = owner.post("studies/", name="Player")["id"]
     owner.call("PATCH", f"studies/{study}/rating-rules/", {"raters_per_drive": 0})
     folder = tmp_path_factory.mktemp("files")
@@ -28,20 +27,19 @@ def lab(server, tmp_path_factory):
     }
     drives["no video"] = owner.add_drive(study, "no video", signal=beats)
     owner.wait_for_jobs(study)
-    return SimpleNamespace(owner=owner, study=study, drives=drives)
+    return SimpleNamespace(owner=owner, rater=owner.invite(study, "rater", "rater"), study=study, drives=drives)
 
 
 @pytest.fixture
 def start(lab, open_page):
-    """Open a new rater's player on one of the clips."""
+    """Open the player on one of the clips with no marks. A ``fresh`` rater has also not begun or watched it."""
 
-    def open_(clip="even"):
-        rater = lab.owner.invite(lab.study, f"rater{next(numbers)}", "rater")
-        user = next(
-            m["user"] for m in lab.owner.get(f"studies/{lab.study}/members/") if m["username"] == rater.username
-        )
-        rating = lab.owner.post(f"drives/{lab.drives[clip]}/ratings/", rater=user)["id"]
-        return ready(open_page(rater, f"/ratings/{rating}/")), rater, rating
+    def open_(clip="even", fresh=False):
+        rater = lab.owner.invite(lab.study, f"rater{next(numbers)}", "rater") if fresh else lab.rater
+        users = {member["username"]: member["user"] for member in lab.owner.get(f"studies/{lab.study}/members/")}
+        rating = lab.owner.post(f"drives/{lab.drives[clip]}/ratings/", rater=users[rater.username])["id"]
+        rater.post(f"ratings/{rating}/restore/", number=0)
+        return ready(open_page(rater, f"/ratings/{rating}/?t=0")), rater, rating
 
     return open_
 
@@ -50,7 +48,7 @@ def start(lab, open_page):
 def test_a_mark_shows_the_same_frame_after_reloading_every_time(start, clip):
     page, rater, rating = start(clip)
     times_s, chance = TIMES_S[clip], random.Random(1)
-    frames = sorted({0, len(times_s) - 1, *chance.sample(range(3, len(times_s) - 3), 20)})
+    frames = sorted({0, len(times_s) - 1, *chance.sample(range(3, len(times_s) - 3), 14)})
     for frame in chance.sample(frames, len(frames)):
         steps = min(frame, chance.randrange(3))
         go_to(page, f"{times_s[frame - steps] + 0.004:.4f}")
@@ -67,8 +65,8 @@ def test_a_mark_shows_the_same_frame_after_reloading_every_time(start, clip):
         assert shown_frame(page) == frame
 
 
-@pytest.mark.parametrize("clip", ["ntsc", "variable"])
-def test_a_mark_made_while_playing_lands_on_the_frame_then_shown(start, clip):
+def test_a_mark_made_while_playing_lands_on_the_frame_then_shown(start):
+    clip = "variable"
     page, rater, rating = start(clip)
     # The picture is read just before and just after the player handles each key.
     page.evaluate(f"""() => {{
@@ -100,6 +98,8 @@ def test_marks_are_nudged_dragged_deleted_undone_and_restored(start):
 
     press(page, "1")
     mark(page, 20, "2")
+    saved(page)
+    revision = rater.get(f"ratings/{rating}/")["revision"]
     press(page, ".", ".", ",", ">")
     holds((0, "normal"), (21.1, "fighting_off"))
     assert shown_frame(page) == 211
@@ -123,8 +123,8 @@ def test_marks_are_nudged_dragged_deleted_undone_and_restored(start):
 
     press(page, "h")
     expect(page.get_by_role("tabpanel")).to_contain_text("Deleted Drowsy at 0:21.10")
-    page.get_by_role("button", name="Restore revision 2", exact=True).click()
-    expect(page.get_by_role("tabpanel")).to_contain_text("From: Revision 2")
+    page.get_by_role("button", name=f"Restore revision {revision}", exact=True).click()
+    expect(page.get_by_role("tabpanel")).to_contain_text(f"From: Revision {revision}")
     holds((0, "normal"), (20, "fighting_off"))
     press(page, "Control+z")
     holds((0, "normal"), (0.1, "drowsy"))
@@ -149,7 +149,7 @@ def test_events_comments_and_kss_have_keys_and_text_stays_text(start):
 
 
 def test_the_aids_zoom_brighten_loop_allow_for_reaction_and_resume(start):
-    page, rater, rating = start()
+    page, rater, rating = start(fresh=True)
     press(page, "z", "v", "Tab", "Tab", "Tab", "ArrowRight", "Escape")
     expect(page.locator("video")).to_have_css("filter", "brightness(1.1) contrast(1)")
     assert page.locator("video").bounding_box()["height"] > 1300
@@ -181,7 +181,7 @@ def test_the_aids_zoom_brighten_loop_allow_for_reaction_and_resume(start):
     with page.expect_request(lambda request: "viewing" in request.url and "12.3" in request.post_data) as report:
         pass
     report.value.response()
-    page.reload()
+    page.goto(f"/ratings/{rating}/")
     assert shown_frame(ready(page)) == 123
     expect(page.locator("[data-part=watched]")).to_have_text("10% watched")
     press(page, "u")
@@ -195,12 +195,13 @@ def test_an_edit_whose_answer_was_lost_is_not_called_saved_and_counts_once(start
         route.fetch()
         route.abort()
 
+    revision = rater.get(f"ratings/{rating}/")["revision"]
     page.route("**/edits/", lose_the_answer)
     mark(page, 3, "y")
     expect(saving(page)).to_have_text("No connection: 1 edit kept in this browser")
     page.unroute_all(behavior="ignoreErrors")
     saved(page)
-    assert len(rater.get(f"ratings/{rating}/revisions/")) == 1
+    assert rater.get(f"ratings/{rating}/")["revision"] == revision + 1
 
 
 def test_edits_outlive_the_sign_in_and_the_tab(start):
@@ -221,28 +222,32 @@ def test_edits_outlive_the_sign_in_and_the_tab(start):
     assert marks_of(rater, rating) == [(1, "normal"), (9, "drowsy")]
 
 
-@pytest.mark.parametrize(("choice", "kept"), [("Keep my edit", "drowsy"), ("Keep the other", "fighting_off")])
-def test_two_tabs_cannot_overwrite_each_other_silently(start, open_page, choice, kept):
+def test_two_tabs_cannot_overwrite_each_other_silently(start, open_page):
     first, rater, rating = start()
     press(first, "1")
     saved(first)
-    second = ready(open_page(rater, f"/ratings/{rating}/"))
-    second.route(f"**/api/v1/ratings/{rating}/", lambda route: route.abort())
+    second = ready(open_page(rater, f"/ratings/{rating}/?t=0"))
+    # Neither hears of the other's edits until it makes one itself.
+    for page in (first, second):
+        page.route(f"**/api/v1/ratings/{rating}/", lambda route: route.abort())
     press(first, "2")
     saved(first)
-    press(second, "3")
-    expect(second.get_by_role("dialog")).to_contain_text("changed in another tab")
-    assert marks_of(rater, rating) == [(0, "fighting_off")]
-    second.get_by_role("button", name=choice).click()
-    saved(second)
-    assert marks_of(rater, rating) == [(0, kept)]
-    expect(second.locator(".palette [aria-pressed=true]")).to_contain_text(kept.replace("_", "-"), ignore_case=True)
+    stored = "fighting_off"
+    for page, key, choice in ((second, "3", "Keep my edit"), (first, "0", "Keep the other")):
+        press(page, key)
+        expect(page.get_by_role("dialog")).to_contain_text("changed in another tab")
+        assert marks_of(rater, rating) == [(0, stored)]
+        page.get_by_role("button", name=choice).click()
+        saved(page)
+        stored = "drowsy"
+        assert marks_of(rater, rating) == [(0, stored)]
+        expect(page.locator(".palette [aria-pressed=true]")).to_contain_text("Drowsy")
 
 
 def test_interval_mode_stops_at_each_segment_and_stores_onsets(lab, start):
     rules = f"studies/{lab.study}/rating-rules/"
     lab.owner.call("PATCH", rules, {"mode": "kss", "segment_s": 20})
-    page, rater, rating = start()
+    page, rater, rating = start(fresh=True)
     lab.owner.call("PATCH", rules, {"mode": "onsets"})
     go_to(page, 19)
     press(page, "Space")

@@ -16,11 +16,6 @@ ONSETS = [Onset(0, "normal"), Onset(300, "fighting_off"), Onset(500, "drowsy")]
 
 
 @pytest.fixture(scope="module")
-def owner(server):
-    return server.join("owner")
-
-
-@pytest.fixture(scope="module")
 def files(tmp_path_factory):
     folder = tmp_path_factory.mktemp("files")
 
