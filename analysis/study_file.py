@@ -66,7 +66,7 @@ class StudyRow:
     labels: Path | None = None
     channel: str | None = None
     rate_hz: float | None = None
-    offset_s: float = 0.0
+    offset_s: float | None = None
     kss: int | None = None
     attributes: dict[str, str] = field(default_factory=dict)
 
@@ -76,7 +76,7 @@ class StudyRow:
             start = read_signal(self.signal, channel=self.channel, rate_hz=self.rate_hz).started_at
         except InputError:
             return None  # Whoever goes on to read the signal reports why.
-        return start and start - timedelta(seconds=self.offset_s)
+        return start and start - timedelta(seconds=self.offset_s or 0)
 
 
 class Problem(NamedTuple):
@@ -155,7 +155,7 @@ class _RowReader:
             labels=self._optional("labels", self._file),
             channel=self._optional("channel", self._text),
             rate_hz=self._optional("rate_hz", self._rate),
-            offset_s=self._optional("offset_s", self._offset) or 0.0,
+            offset_s=self._optional("offset_s", self._offset),
             kss=self._optional("kss", partial(self.table.kss, self.row)),
             attributes={name: text for name in attribute_names if (text := self._text(f"attribute {name}"))},
         )

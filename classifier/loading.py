@@ -66,7 +66,7 @@ def _drive(row: StudyRow, scheme: Scheme, channel: str | None, rate_hz: float | 
     onsets = read_onsets(row.labels, scheme, started_at=row.started_at) if row.labels else []
     if not onsets:
         return "It has no labels."
-    recording, clock = read_signal(row.signal, channel=channel, rate_hz=rate_hz), Clock(row.offset_s)
+    recording, clock = read_signal(row.signal, channel=channel, rate_hz=rate_hz), Clock(row.offset_s or 0.0)
     try:
         beats = beats_of(recording, name=row.signal.name).on(clock)
     except InputError as error:

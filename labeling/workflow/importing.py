@@ -80,7 +80,9 @@ def _import_row(study: Study, row: StudyRow, labels: Labels | None, user: User |
     drive, new = _drive_of(study, row)
     signal = [Source.of(path) for path in (row.signal, *companions(row.signal))]
     video = [Source.of(row.video)] if row.video else []
-    reading = {"channel": row.channel or "", "rate_hz": row.rate_hz, "offset_s": row.offset_s}
+    reading: dict[str, Any] = {"channel": row.channel or "", "rate_hz": row.rate_hz}
+    if row.offset_s is not None:  # Any offset that is given, even zero, counts as a confirmed alignment.
+        reading["offset_s"] = row.offset_s
     says: dict[str, Any] = {
         **reading,
         "cohort": row.cohort,
@@ -92,7 +94,7 @@ def _import_row(study: Study, row: StudyRow, labels: Labels | None, user: User |
     }
     record, _ = ImportedRow.objects.get_or_create(drive=drive)
     # A cell that was empty from the start says nothing, and so undoes nothing that was entered on a page.
-    changed = {key for key, value in says.items() if value != record.said.get(key) and (value or record.said.get(key))}
+    changed = {key for key, value in says.items() if _or_none(value) != _or_none(record.said.get(key))}
 
     if "cohort" in changed:
         save_participant(participant=drive.participant, name=drive.participant.name, cohort=row.cohort)
@@ -111,6 +113,10 @@ def _import_row(study: Study, row: StudyRow, labels: Labels | None, user: User |
     record.said = says
     record.save()
     return "added" if new else "updated" if changed else "unchanged"
+
+
+def _or_none(value: object) -> object:
+    return None if value in ("", [], {}) else value
 
 
 @transaction.atomic

@@ -63,7 +63,7 @@ def test_every_problem_is_listed_by_row_and_good_rows_remain(folder):
         "P4,b.edf",
         "P4,b.edf",
     )
-    assert [(row.row, row.rate_hz, row.offset_s) for row in study.rows] == [(2, 1000, -12.5), (7, None, 0)]
+    assert [(row.row, row.rate_hz, row.offset_s) for row in study.rows] == [(2, 1000, -12.5), (7, None, None)]
     causes = [
         "no value",
         "not found",

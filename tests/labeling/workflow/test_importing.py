@@ -11,6 +11,7 @@ from labeling.drives.models import Stream
 from labeling.drives.services import change_stream
 from labeling.ratings.truth import current_truth
 from labeling.workflow.importing import import_rows, plan_import
+from tests.clips import ntsc_times, numbered_clip
 from tests.labeling.making import add_drive, client_of, upload, work
 
 TABLE = (
@@ -71,6 +72,15 @@ def test_labels_timed_by_the_wall_clock_count_from_the_drive_s_zero(study, folde
 
     run_import(study, folder)
     assert current_truth(study.drives.get()).analysis_onsets() == [Onset(30, "normal"), Onset(120, "drowsy")]
+
+
+@pytest.mark.parametrize(("offset", "stage"), [("", "align"), ("0", "rate")])
+def test_a_video_waits_to_be_aligned_unless_an_offset_is_given(study, researcher, folder, offset, stage):
+    numbered_clip(folder / "face.mp4", ntsc_times(10))
+    (folder / "study.csv").write_text(f"participant,signal,video,offset_s\nP01,beats/a.csv,face.mp4,{offset}\n")
+    run_import(study, folder)
+    work()
+    assert client_of(researcher).get(f"/api/v1/studies/{study.pk}/progress/").json()[0]["stage"] == stage
 
 
 def test_importing_again_doubles_nothing_and_keeps_a_later_correction(study, folder):
