@@ -13,6 +13,8 @@ from labeling.results.models import Run
 from labeling.results.reading import PROTOCOL_TITLES, STATE_METRICS, Group, Json, Results
 from labeling.studies.template_tags import percent
 
+FEWEST_SHUFFLES = 10
+
 
 def matrix(results: Results, protocol: str, group: Group, *, learning: bool = False) -> Json:
     """For results/matrix.html. Only test windows are kept, so only their cells are links."""
@@ -111,6 +113,8 @@ def _reading(result: Json) -> str:
         return f"{said} No shuffles were run, so the chance level is unknown."
     if score <= result["chance_range"][1] or (interval and interval[0] <= chance):
         return f"{said} That may be no better than chance."
+    if result["shuffles"] < FEWEST_SHUFFLES:
+        return f"{said} The chance level comes from under {FEWEST_SHUFFLES} shuffles, so it is only rough."
     return f"{said} That is {100 * (score - chance):.0f} points above chance."
 
 

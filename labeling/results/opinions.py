@@ -43,7 +43,7 @@ class Consulted:
         if self.run is None:
             return "The study has no model yet. Train one under Results."
         if self.blinded:
-            return "You have this drive to rate, so the model's opinion stays hidden until you submit."
+            return "You have this drive to rate, so this stays hidden until your rating is submitted or withdrawn."
         return self.input.lacks_beats or "The model has yet to read this drive as it is now."
 
     @property

@@ -1,6 +1,7 @@
 """Statistics as the page, the report and the exports give them."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from analysis.hrv import MEASURES
 from analysis.schemes import Scheme
@@ -13,6 +14,10 @@ def shown(compared: Json, scheme: Scheme) -> Json:
     """``compared`` is what :func:`analysis.statistics.compare_states` gave. This is also the data of its chart."""
     states = [state for state in scheme.states if state.name in compared["states"]]
     lacking = {name for names in compared["lacking"].values() for name in names}
+    unmeasured = lacking.intersection(*compared["lacking"].values())
+    lacks = {"every state": sorted(unmeasured)} | {
+        state.label: [name for name in compared["lacking"][state.name] if name not in unmeasured] for state in states
+    }
     raw = compared["normalisation"] == "none"
     measures = []
     for name in MEASURES:
@@ -35,12 +40,12 @@ def shown(compared: Json, scheme: Scheme) -> Json:
         "measures": measures,
         "participants": compared["participants"],
         "complete": compared["complete"],
-        "lacking": [(state.label, names) for state in states if (names := compared["lacking"][state.name])],
+        "lacking": [(label, names) for label, names in lacks.items() if names],
         "unused": [state.label for state in scheme.states if state.name in compared["unused_states"]],
     }
 
 
-def tidy(compared: Json) -> tuple[Sequence[str], Iterator[Sequence[object]]]:
+def tidy(compared: Json, kss: Json | None = None) -> tuple[Sequence[str], Iterator[Sequence[object]]]:
     """One statistic to a row. ``versus`` is the second state of a Tukey pair."""
 
     def of_measure(own: Json) -> Iterator[tuple[str | None, str | None, str, object]]:
@@ -61,4 +66,14 @@ def tidy(compared: Json) -> tuple[Sequence[str], Iterator[Sequence[object]]]:
     rows = (
         (compared["normalisation"], name, *row) for name in MEASURES for row in of_measure(compared["measures"][name])
     )
-    return ("normalisation", "measure", "state", "versus", "statistic", "value"), rows
+    return ("normalisation", "measure", "state", "versus", "statistic", "value"), chain(
+        rows, _kss_rows(kss) if kss else ()
+    )
+
+
+def _kss_rows(kss: Json) -> Iterator[Sequence[object]]:
+    for group, own in sorted(kss["groups"].items()):
+        yield from ((None, "kss", group, None, name, own[name]) for name in ("n", "mean", "sd", "se"))
+    for test, names in (("anova", ("f", "p")), ("mann_whitney", ("u", "p"))):
+        if kss[test]:
+            yield from ((None, "kss", None, None, f"{test}_{name}", kss[test][name]) for name in names)

@@ -120,7 +120,7 @@ def _without_drives(found: Sequence[RunDrive]) -> list[dict[str, str]]:
     reasons: dict[str, str] = {}
     for used in found:
         if used.participant_name not in staying:
-            reasons.setdefault(used.participant_name, f"{used.name}: {used.unusable}")
+            reasons.setdefault(used.participant_name, f"Their drive '{used.name}' could not be used. {used.unusable}")
     return [{"participant": name, "reason": reason} for name, reason in reasons.items()]
 
 

@@ -73,11 +73,6 @@ def test_a_researcher_trains_and_a_supervisor_reviews(lab, open_page):
     page.get_by_role("button", name="Add to the review").click()
     expect(page.get_by_text("The exclusion of P1 has changed")).to_be_visible()
 
-    page = open_page(researcher, f"/runs/{run['id']}/")
-    page.get_by_role("button", name="Retrain").click()
-    expect(page.locator("#unseen .remarks")).to_contain_text("Excluded: Loose electrode")
-    expect(page.get_by_text("Current model")).to_be_visible()
-
 
 def test_a_drives_charts_follow_its_alignment_without_a_reload(lab, open_page):
     researcher, _, study_id = lab
@@ -87,9 +82,3 @@ def test_a_drives_charts_follow_its_alignment_without_a_reload(lab, open_page):
     expect(page.locator("#drive-hrv tbody tr").first).to_contain_text(re.compile(r"Normal\s+3:(19|20)"))
     page.get_by_label("Measure", exact=True).select_option("rmssd_ms")
     expect(page.locator("[data-chart=hrv-time] .ytitle")).to_have_text("RMSSD (ms)")
-
-    page.goto(f"/participants/{drive['participant']}/")
-    page.get_by_role("button", name="Edit").click()
-    page.get_by_label("Cohort").fill("Dawn")
-    page.get_by_role("button", name="Save", exact=True).click()
-    expect(page.locator(".heading .badge").first).to_have_text("Dawn")

@@ -18,7 +18,8 @@ from labeling.results.queries import StatisticsQuery
 from labeling.results.statistics import stored_statistics
 from labeling.results.statistics_display import shown, tidy
 from labeling.results.today import today_of
-from labeling.studies.access import REVIEWERS, find
+from labeling.studies import audit
+from labeling.studies.access import REVIEWERS, find, user_of
 from labeling.studies.models import Study
 from labeling.studies.rest import validated
 
@@ -39,11 +40,11 @@ def _statistics(request: Request, pk: int) -> tuple[Study, dict[str, Any]]:
     return study, {"current": True, "states": found.pop("by_normalisation")[normalisation], **found}
 
 
-def _compared(request: Request, pk: int) -> tuple[Study, dict[str, Any]]:
+def _current(request: Request, pk: int) -> tuple[Study, dict[str, Any]]:
     study, found = _statistics(request, pk)
     if not found["current"] or not found["states"]["states"]:
         raise InputError("There are no current statistics. The study's Statistics page says what they wait for.")
-    return study, found["states"]
+    return study, found
 
 
 class StudyStatistics(APIView):
@@ -55,14 +56,17 @@ class StudyStatistics(APIView):
 class StatisticsCsv(APIView):
     @extend_schema(parameters=[StatisticsQuery], responses=file_schema("csv"))
     def get(self, request: Request, pk: int) -> HttpResponse:
-        study, compared = _compared(request, pk)
-        return csv_download(f"{study.name} statistics", *tidy(compared))
+        study, found = _current(request, pk)
+        audit.record_export(study_id=study.pk, user=user_of(request), what="Statistics (csv)")
+        return csv_download(f"{study.name} statistics", *tidy(found["states"], found["kss"]))
 
 
 class StatisticsFigure(APIView):
     @extend_schema(parameters=[FIGURE_FORMAT, StatisticsQuery], responses=file_schema(*figures.FORMATS))
     def get(self, request: Request, pk: int, extension: str) -> HttpResponse:
         """Each measure's mean and standard error by state, with Tukey letters."""
-        study, compared = _compared(request, pk)
-        draw = partial(figures.draw_statistics, statistics=shown(compared, study.scheme))
-        return figures.figure_download(draw, f"{study.name} statistics", extension, study)
+        study, found = _current(request, pk)
+        draw = partial(figures.draw_statistics, statistics=shown(found["states"], study.scheme))
+        answer = figures.figure_download(draw, f"{study.name} statistics", extension, study)
+        audit.record_export(study_id=study.pk, user=user_of(request), what=f"Statistics ({extension})")
+        return answer

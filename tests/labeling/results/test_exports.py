@@ -44,8 +44,8 @@ def test_every_export_holds_the_runs_numbers_and_keeps_names_as_text(study, driv
     assert sum(row["actual"] == row["predicted"] for row in windows) == np.trace(unseen["confusion"])
     assert windows[0]["participant"] == f"'{FORMULA}"
 
-    rows = table(researcher, run, "statistics")
-    assert rows == list(csv.DictReader(io.StringIO(get(researcher, f"studies/{study.pk}/statistics.csv").decode())))
+    todays = csv.DictReader(io.StringIO(get(researcher, f"studies/{study.pk}/statistics.csv").decode()))
+    assert table(researcher, run, "statistics") == [row for row in todays if row["measure"] != "kss"]
 
     book = openpyxl.load_workbook(io.BytesIO(get(researcher, f"runs/{run.pk}/tables.xlsx")))
     assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]

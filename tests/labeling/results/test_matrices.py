@@ -49,6 +49,7 @@ def test_protocols_and_sets_are_shown_in_order_with_their_own_counts(run, superv
     shown = page(supervisor, f"/runs/{run.pk}/")
     assert re.findall(r'data-protocol="(\w+)"', shown) == ["unseen", "personal"]
     assert f"<strong>{unseen['balanced_accuracy']:.1%}</strong>" in shown and "from 1 shuffle<" in shown
+    assert "only rough" in shown and "above chance" not in shown
     learning = page(supervisor, f"/runs/{run.pk}/", set="learning")
     for text, scores in ((shown, unseen["cohorts"]["Night"]), (learning, unseen["cohorts"]["Night"]["learning"])):
         counts = [int(n) for n in re.findall(r"<b>(\d+)</b>", matrix_of(text, "Night"))]

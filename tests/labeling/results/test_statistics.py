@@ -47,9 +47,9 @@ def test_statistics_match_independent_tests_and_name_who_is_missing(study, super
     for words in ("4 of 6 participants have every state", "2 lack Drowsy:</b> P5, P6", "1 gave no KSS: P4", "Withdrew"):
         assert words in shown
     rows = csv.DictReader(io.StringIO(get(supervisor, f"studies/{study.pk}/statistics.csv").decode()))
-    (row,) = (row for row in rows if (row["measure"], row["statistic"]) == ("rmssd_ms", "anova_f"))
-    assert float(row["value"]) == pytest.approx(expected_f)
-
+    values = {(row["measure"], row["statistic"]): row["value"] for row in rows}
+    assert float(values["rmssd_ms", "anova_f"]) == pytest.approx(expected_f)
+    assert float(values["kss", "anova_p"]) == found["kss"]["anova"]["p"]
     assert b"Fighting-off" in get(supervisor, f"studies/{study.pk}/figures/statistics.svg", normalisation="range")
 
     change_drive(drive=drives[3], kss=9)
