@@ -1,6 +1,5 @@
 """Every recipe under every protocol on both public studies, or why it cannot run there."""
 
-import sys
 import time
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -17,14 +16,14 @@ from classifier.settings import PROTOCOLS, Settings
 
 STUDIES = {"study-arithmetic": "overload", "study-sleep-onset": "drowsiness"}
 
-# Smaller than the recipes' own settings, so that one core ends the table in about a quarter of an hour.
-MOST_SHUFFLES, COSTLY_SHUFFLES = 5, 1
+# Smaller than the recipes' own settings, so that one core ends the table in under ten minutes.
+MOST_SHUFFLES, COSTLY_SHUFFLES = 3, 1
 SMALLER: dict[str, dict[str, Any]] = {
     "five-state-ann": {"sweep": "none"},
-    "knn": {"repetitions": 5},
-    "forest": {"search_trials": 5, "repetitions": 5},
-    "ibi-cnn": {"step_beats": 8, "epochs": 8, "max_windows": 1500},
-    "scalogram-cnn": {"picture_px": 32, "width": 16, "epochs": 8},
+    "knn": {"search_trials": 5, "repetitions": 5},
+    "forest": {"search_trials": 3, "trees": 30, "repetitions": 5},
+    "ibi-cnn": {"step_beats": 16, "epochs": 6, "max_windows": 1000},
+    "scalogram-cnn": {"picture_px": 32, "width": 16, "epochs": 5},
 }
 
 
@@ -43,7 +42,6 @@ def _rows(drives: Sequence[LabelledDrive], scheme: Scheme, reasons: list[str]) -
         start_s = time.process_time()
         cells = [_cell(result, reasons) for result in _results(recipe, drives, scheme)]
         yield [f"`{recipe.name}`", *cells, f"{time.process_time() - start_s:.0f}"]
-        sys.stdout.flush()
 
 
 def _results(recipe: Recipe, drives: Sequence[LabelledDrive], scheme: Scheme) -> Iterator[dict[str, Any]]:
