@@ -2,14 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import reduce
 from itertools import groupby
 
 import numpy as np
 
 from analysis.clock import Clock
-from analysis.onsets import stretches
+from analysis.onsets import Onset, stretches
 from analysis.schemes import SCHEMES, Scheme
-from analysis.streams import BeatFile
+from analysis.spans import merged
+from analysis.streams import BeatFile, Beats
 from benchmarks.live_steps import RECIPES, simulated_study, trained
 from benchmarks.measuring import print_table, real_data
 from classifier.drives import LabelledDrive
@@ -36,6 +39,17 @@ def watched(model: Model, drive: LabelledDrive, scheme: Scheme) -> Watched:
         first, stop = (max(int(time_s - rests_s[0]) + 1, 0) for time_s in (start_s, end_s))
         labels[first:stop] = REST if state == scheme.baseline else RISK
     return [(int(labels[each.t_s]), each) for each in watch(model, BeatFile(beats)) if each.baseline == 1]
+
+
+def spliced(first: LabelledDrive, second: LabelledDrive) -> LabelledDrive:
+    """Two recordings as one, the second's first beat on the first's last."""
+    join_s = first.beats.times_s[-1]
+    shift_s = join_s - second.beats.times_s[0]
+    later = second.beats.on(Clock(shift_s))
+    usable_s = merged(np.r_[np.minimum(first.beats.usable_s, join_s), np.maximum(later.usable_s, join_s)])
+    beats = Beats(np.r_[first.beats.times_s, later.times_s[1:]], usable_s, first.beats.start_s, later.end_s)
+    onsets = [*first.onsets, *(Onset(max(onset_s + shift_s, join_s), state) for onset_s, state in second.onsets)]
+    return replace(first, beats=beats, onsets=onsets)
 
 
 def held_out(drives: Sequence[LabelledDrive], scheme: Scheme, recipe: str) -> Iterator[Watched]:
@@ -76,6 +90,8 @@ def main() -> None:
     for name, scheme_name in STUDIES.items():
         scheme = SCHEMES[scheme_name]
         drives = load_study(real_data() / name / "study.csv", scheme).drives
+        if name == "study-arithmetic":  # Its rest and its task are separate files.
+            drives = [reduce(spliced, own) for _, own in groupby(drives, key=lambda drive: drive.participant)]
         for recipe in RECIPES:
             found, source = list(held_out(drives, scheme, recipe)), "the others"
             # A state that is shorter than the recipe's window cannot teach it.

@@ -3,8 +3,8 @@
 from typing import Any
 
 from django.contrib.auth.models import AnonymousUser, User
-from django.db.models import Exists, OuterRef, Q, QuerySet
-from django.http import HttpRequest
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
+from django.http import Http404, HttpRequest
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework import exceptions
 from rest_framework.authentication import BaseAuthentication
@@ -13,7 +13,7 @@ from rest_framework.request import Request
 from labeling.live.models import LiveDrive
 from labeling.ratings.models import UNFINISHED, Kind, Rating
 from labeling.studies.access import Roles, find, user_of
-from labeling.studies.models import Member, Role
+from labeling.studies.models import Role
 from labeling.studies.tokens import digest_of
 
 
@@ -28,7 +28,11 @@ def unblinded(user: User) -> QuerySet[LiveDrive]:
 
 
 def find_live(request: HttpRequest, roles: Roles, pk: int) -> LiveDrive:
-    return find(unblinded(user_of(request)), request, roles, pk)
+    live = find(LiveDrive, request, roles, pk)
+    # Only a stored drive can be rated, so the page of one that is recording is spared this query.
+    if (live.replays_id or live.stream_id) and not unblinded(user_of(request)).filter(pk=pk).exists():
+        raise Http404
+    return live
 
 
 class DriveTokenAuthentication(BaseAuthentication):
@@ -36,11 +40,9 @@ class DriveTokenAuthentication(BaseAuthentication):
 
     def authenticate(self, request: Request) -> tuple[AnonymousUser, LiveDrive]:
         keyword, _, secret = request.headers.get("Authorization", "").partition(" ")
-        maker = Member.objects.filter(
-            study=OuterRef("study"), user=OuterRef("user"), user__is_active=True, role=Role.RESEARCHER
-        )
         pk = (request.parser_context or {})["kwargs"]["pk"]
-        live = LiveDrive.objects.filter(Exists(maker), pk=pk, token_digest=digest_of(secret.strip())).first()
+        maker = Q(study__members__user=F("user"), study__members__role=Role.RESEARCHER, user__is_active=True)
+        live = LiveDrive.objects.filter(maker, pk=pk, token_digest=digest_of(secret.strip())).first()
         if live is None or keyword.lower() not in ("bearer", "token"):
             raise exceptions.AuthenticationFailed("This is not the live drive's token. Make a new one on its page.")
         return AnonymousUser(), live

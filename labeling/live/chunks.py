@@ -38,7 +38,7 @@ def receive(*, live: LiveDrive, number: int, start_s: float, values: NDArray[Any
         if (before.start_s, bytes(before.content)) != (chunk.start_s, chunk.content):
             raise ClashError(f"Chunk {number} came before with other content. Give each chunk a number of its own.")
         return False
-    after = live.chunks.filter(number__gt=number).first()
+    after = None if before and before.end_s == received_s else live.chunks.filter(number__gt=number).first()
     _check_order(before, chunk, rate_hz)
     _check_order(chunk, after, rate_hz)
     chunk.save()

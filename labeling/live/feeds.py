@@ -11,8 +11,8 @@ from analysis.spans import merged
 from analysis.streams import Beats
 from labeling.drives import derived
 from labeling.drives.models import Stream
-from labeling.live.chunks import TOUCHING_S
-from labeling.live.models import Chunk, LiveDrive
+from labeling.live.chunks import LONGEST_CHUNK_S, TOUCHING_S
+from labeling.live.models import VALUE_TYPES, Chunk, Feed, LiveDrive
 
 
 def samples(live: LiveDrive, first: int, stop: int) -> NDArray[np.float32]:
@@ -21,8 +21,12 @@ def samples(live: LiveDrive, first: int, stop: int) -> NDArray[np.float32]:
     if live.replays_id:
         pieces = [(0, np.load(_replayed(live).derived(derived.TRACE), mmap_mode="r"))]
     else:
-        chunks = _between(live, first / live.rate_hz, stop / live.rate_hz)
-        pieces = [(round(chunk.start_s * live.rate_hz), chunk.values(live.feed)) for chunk in chunks]
+        start_s, end_s = first / live.rate_hz, stop / live.rate_hz
+        chunks = _between(live, start_s, end_s).filter(end_s__lte=end_s + LONGEST_CHUNK_S)
+        pieces = [
+            (round(at_s * live.rate_hz), np.frombuffer(content, VALUE_TYPES[Feed.ECG]))
+            for at_s, content in chunks.values_list("start_s", "content")
+        ]
     for at, values in pieces:
         piece = values[max(first - at, 0) : max(stop - at, 0)]
         found[max(at - first, 0) :][: len(piece)] = piece
@@ -43,7 +47,7 @@ def beats_of(chunks: Iterable[Chunk], end_s: float) -> Beats:
         if not times_s or chunk.start_s > times_s[-1] + TOUCHING_S:
             times_s.append(chunk.start_s)
             joined.append(False)
-        rr_ms = chunk.values("rr")
+        rr_ms = np.frombuffer(chunk.content, VALUE_TYPES[Feed.RR])
         times_s += (chunk.start_s + np.cumsum(np.abs(rr_ms)) / 1000).tolist()
         joined += (rr_ms > 0).tolist()
     # Rounding at the start of a chunk must never turn time back.
@@ -51,10 +55,9 @@ def beats_of(chunks: Iterable[Chunk], end_s: float) -> Beats:
     return Beats(at_s, merged(np.c_[at_s[:-1], at_s[1:]][np.array(joined[1:], bool)]), 0.0, end_s)
 
 
-def _between(live: LiveDrive, start_s: float, end_s: float) -> list[Chunk]:
+def _between(live: LiveDrive, start_s: float, end_s: float) -> QuerySet[Chunk]:
     # Ordered by time, which is also by number, so that the index on time serves the query.
-    chunks: QuerySet[Chunk] = live.chunks.filter(end_s__gt=start_s, start_s__lt=end_s).order_by("end_s")
-    return list(chunks.only("live", "start_s", "content"))
+    return Chunk.objects.filter(live_id=live.pk, end_s__gt=start_s, start_s__lt=end_s).order_by("end_s")
 
 
 def _replayed(live: LiveDrive) -> Stream:

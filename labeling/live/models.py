@@ -1,9 +1,5 @@
-from typing import Any
-
-import numpy as np
 from django.contrib.auth.models import User
 from django.db import models
-from numpy.typing import NDArray
 
 from labeling.drives.models import Drive, Stream
 from labeling.ratings.models import SelfReport
@@ -82,9 +78,6 @@ class Chunk(models.Model):
 
     def __str__(self) -> str:
         return f"Chunk {self.number}"
-
-    def values(self, feed: str) -> NDArray[Any]:
-        return np.frombuffer(self.content, VALUE_TYPES[feed])
 
 
 class Second(models.Model):

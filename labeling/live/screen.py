@@ -19,7 +19,8 @@ MOST_READINGS = 1000
 # After this long without a chunk, or this far behind the chunks, the latest reading no longer tells of now.
 STALE_S = 4
 # While chunks keep coming, each runs the monitor itself.
-_QUIET_S = 1
+_QUIET_S = 1.5
+_IDLE_ASK_S, _LEEWAY_S = 0.5, 0.12
 _FULL_SCALE = 1000
 
 
@@ -27,15 +28,15 @@ def idle_s(live: LiveDrive) -> float | None:
     return (timezone.now() - live.received_at).total_seconds() if live.received_at else None
 
 
-def screen(live: LiveDrive, after_s: int | None, with_trace: bool = True) -> dict[str, Any]:
-    """The readings after ``after_s``, or else the last five minutes' and every alarm, with the latest signal."""
+def screen(live: LiveDrive, after_s: int | None) -> dict[str, Any]:
+    """The readings after ``after_s``, or else the last five minutes' and every alarm. The strip comes with them."""
     problem, strip = "", None
     try:
         if (idle_s(live) or 0) > _QUIET_S and not live.stream_id:
             watching.advance(live)
         elif live.received_s - live.watched_s > STALE_S:
             watching.model_of(live)  # Raises if that is what holds the monitor up.
-        if with_trace and live.received_s and not live.stream_id:
+        if (after_s is None or live.watched_s > after_s) and live.received_s and not live.stream_id:
             strip = _strip(live)
     except InputError as error:
         problem = str(error)
@@ -51,10 +52,19 @@ def screen(live: LiveDrive, after_s: int | None, with_trace: bool = True) -> dic
         "received_s": live.received_s,
         "idle_s": idle_s(live),
         "watched_s": live.watched_s,
+        "ask_in_s": _ask_in_s(live),
         "readings": list(seconds.values_list("reading", flat=True)),
         "strip": strip,
         "marks": list(marks),
     }
+
+
+def _ask_in_s(live: LiveDrive) -> float:
+    """Just after the next reading is due. A page then asks about once a second, and still sees it at once."""
+    waited_s = idle_s(live)
+    if waited_s is None or waited_s > STALE_S or live.replays_id:
+        return _IDLE_ASK_S
+    return max(live.watched_s + 1 - live.received_s - waited_s + _LEEWAY_S, _LEEWAY_S)
 
 
 def _link(live: LiveDrive) -> str:
@@ -73,7 +83,7 @@ def _strip(live: LiveDrive) -> dict[str, Any]:
     if live.feed == Feed.RR:
         times_s = feeds.beats(live, start_s, live.received_s).times_s
         beats_s = times_s[(times_s >= start_s) & (times_s <= live.received_s + 1e-6)].tolist()
-        return {"start_s": start_s, "rate_hz": None, "trace": [], "beats_s": beats_s}
+        return {"start_s": start_s, "end_s": live.received_s, "rate_hz": None, "trace": [], "beats_s": beats_s}
     first = math.floor(start_s * live.rate_hz)
     with np.errstate(all="ignore"):
         trace, trace_hz = display_trace(feeds.samples(live, first, round(live.received_s * live.rate_hz)), live.rate_hz)
@@ -85,7 +95,8 @@ def _strip(live: LiveDrive) -> dict[str, Any]:
     for at in np.flatnonzero(lost).tolist():
         levels[at] = None
     beats_s = live.monitor["tracker"]["recent_s"] if live.monitor else []
-    return {"start_s": first / live.rate_hz, "rate_hz": trace_hz, "trace": levels, "beats_s": beats_s}
+    span = {"start_s": first / live.rate_hz, "end_s": live.received_s}
+    return {**span, "rate_hz": trace_hz, "trace": levels, "beats_s": beats_s}
 
 
 def describe_model(live: LiveDrive) -> dict[str, Any] | None:

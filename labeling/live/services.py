@@ -76,7 +76,7 @@ def issue_token(*, live: LiveDrive, user: User) -> str:
     """A new token for the device, in place of any before."""
     if live.replays_id or live.finished_at:
         raise InputError("Only a live drive that is still recording takes samples. Start a new one.")
-    secret = new_secret()
+    secret = f"live_{new_secret()}"  # Never a leading hyphen, which a command line would take for a flag.
     live.token_digest, live.user = digest_of(secret), user
     live.save(update_fields=["token_digest", "user"])
     return secret

@@ -2,9 +2,11 @@
 
 import math
 import queue
+import signal
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
+from itertools import takewhile
 
 import numpy as np
 
@@ -12,14 +14,27 @@ from analysis.errors import InputError
 from analysis.spans import holds
 from analysis.streams import BeatFile, Signal
 
-CHUNK_S = 0.4
+_LOOK_S, _SHORTEST_WAIT_S, _LONGEST_WAIT_S = 0.02, 0.2, 1.2
 # A backlog goes in larger chunks.
 _MOST_S, _MOST_INTERVALS = 10, 100
 _MOST_HEADER_LINES = 50
 
 
-def _most(rate_hz: float) -> int:
-    return int(_MOST_S * rate_hz) or _MOST_INTERVALS
+def _sizes(recorded: Callable[[], int], ended: Callable[[], bool], rate_hz: float, start_s: float) -> Iterator[int]:
+    """How many of the ``recorded`` values to send next, once that is worth a request.
+
+    The monitor answers for whole seconds, so samples go as soon as they complete one. An interval goes at once.
+    """
+    most, first = int(_MOST_S * rate_hz) or _MOST_INTERVALS, round(start_s * rate_hz)
+    sent, sent_at_s = 0, time.monotonic()
+    while not (last := ended()) or sent < recorded():
+        count, waited_s = min(recorded() - sent, most), time.monotonic() - sent_at_s
+        whole = not rate_hz or (first + sent + count) // rate_hz > (first + sent) // rate_hz
+        if count and (last or count == most or waited_s > (_SHORTEST_WAIT_S if whole else _LONGEST_WAIT_S)):
+            sent, sent_at_s = sent + count, time.monotonic()
+            yield count
+        else:
+            time.sleep(_LOOK_S)
 
 
 def from_file(recording: Signal | BeatFile, speed: float, start_s: float) -> Iterator[list[float]]:
@@ -41,39 +56,47 @@ def from_file(recording: Signal | BeatFile, speed: float, start_s: float) -> Ite
             return int(np.searchsorted(times_s[1:], start_s + seconds, "right"))
 
     began_s, sent = time.monotonic(), 0
-    while sent < len(values):
-        due = count_within((time.monotonic() - began_s) * speed)
-        if due - sent < _most(rate_hz) and due < len(values):
-            time.sleep(CHUNK_S - (time.monotonic() - began_s) % CHUNK_S)
-            due = count_within((time.monotonic() - began_s) * speed)
-        if (stop := min(due, sent + _most(rate_hz))) > sent:
-            yield values[sent:stop].tolist()
-            sent = stop
+
+    def recorded() -> int:
+        return count_within((time.monotonic() - began_s) * speed)
+
+    for count in _sizes(recorded, lambda: recorded() == len(values), rate_hz, start_s):
+        yield values[sent : sent + count].tolist()
+        sent += count
 
 
-def from_lines(lines: Iterable[bytes], rate_hz: float, tell: Callable[[str], None]) -> Iterator[list[float]]:
+def from_lines(
+    lines: Iterable[bytes], rate_hz: float, tell: Callable[[str], None], start_s: float = 0.0
+) -> Iterator[list[float]]:
     """Chunks of one number a line. The lines are read meanwhile, so a slow server never holds up their writer."""
     waiting: queue.SimpleQueue[float] = queue.SimpleQueue()
-    ended, errors = threading.Event(), []
+    ended, errors, sent = threading.Event(), [], 0
 
     def read() -> None:
         try:
-            for value in _numbers(lines, rate_hz, tell):
+            for value in takewhile(lambda _: not ended.is_set(), _numbers(lines, rate_hz, tell)):
                 waiting.put(value)
         except InputError as error:
             errors.append(error)
         finally:
             ended.set()
 
+    def recorded() -> int:
+        return sent + waiting.qsize()
+
+    def end_early(*_: object) -> None:
+        """The first Ctrl-C ends the input, and what has been read is still sent. The second gives that up."""
+        ended.set()
+        signal.signal(signal.SIGINT, usual)
+
+    usual = signal.signal(signal.SIGINT, end_early)
     threading.Thread(target=read, daemon=True).start()
-    while not (ended.is_set() and waiting.empty()):
-        try:
-            if waiting.qsize() < _most(rate_hz):
-                ended.wait(CHUNK_S)
-        except KeyboardInterrupt:
-            ended.set()  # What has been read is still sent.
-        if count := min(waiting.qsize(), _most(rate_hz)):
+    try:
+        for count in _sizes(recorded, ended.is_set, rate_hz, start_s):
+            sent += count
             yield [waiting.get() for _ in range(count)]
+    finally:
+        signal.signal(signal.SIGINT, usual)
     if errors:
         raise errors[0]
 

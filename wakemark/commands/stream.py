@@ -10,7 +10,13 @@ from wakemark.options import add_signal_options, positive_number
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("address", metavar="ADDRESS", help="where the live drive takes chunks, from its page")
+    parser.add_argument(
+        "--to",
+        dest="address",
+        required=True,
+        metavar="ADDRESS",
+        help="where the live drive takes chunks, from its page",
+    )
     parser.add_argument(
         "file", nargs="?", type=Path, metavar="FILE", help="an ECG or beats to replay (default: standard input)"
     )
@@ -46,7 +52,7 @@ def run(args: argparse.Namespace) -> None:
         sender.end_s += sender.idle_s
         # A reader of its own: Python aborts at exit if a thread is still waiting on that of sys.stdin.
         lines = open(sys.stdin.fileno(), "rb", closefd=False)  # noqa: SIM115
-        chunks = sources.from_lines(lines, sender.rate_hz, _tell)
+        chunks = sources.from_lines(lines, sender.rate_hz, _tell, sender.end_s)
     if sender.number:
         _tell(f"Carrying on from {sender.end_s:.1f} s.")
     for values in chunks:

@@ -78,7 +78,7 @@ class Screen(APIView):
     def get(self, request: Request, pk: int) -> Response:
         """New readings, the last seconds of signal and the marks. It answers at once, so ask again and again."""
         live, query = find_live(request, REVIEWERS, pk), validated(shapes.ScreenQuerySerializer, request)
-        return Response(screen.screen(live, query.get("after_s"), with_trace=query["trace"] is not False))
+        return Response(screen.screen(live, query.get("after_s")))
 
 
 class ReadingsCsv(APIView):

@@ -120,7 +120,6 @@ class LiveMarkSerializer(serializers.ModelSerializer[Mark]):
 
 class ScreenQuerySerializer(serializers.Serializer[Any]):
     after_s = identifier(required=False, help_text="Without it: the last five minutes, and every alarm.")
-    trace = serializers.BooleanField(default=True, allow_null=True, help_text="False to leave the strip out.")
 
 
 class ReadingSerializer(serializers.Serializer[Any]):
@@ -139,6 +138,7 @@ class ReadingSerializer(serializers.Serializer[Any]):
 
 class StripSerializer(serializers.Serializer[Any]):
     start_s = serializers.FloatField()
+    end_s = serializers.FloatField()
     rate_hz = serializers.FloatField(allow_null=True)
     trace = serializers.ListField(child=serializers.IntegerField(allow_null=True), help_text="From -1000 to 1000.")
     beats_s = serializers.ListField(child=serializers.FloatField())
@@ -153,6 +153,7 @@ class ScreenSerializer(serializers.Serializer[Any]):
     received_s = serializers.FloatField()
     idle_s = serializers.FloatField(allow_null=True)
     watched_s = serializers.IntegerField()
+    ask_in_s = serializers.FloatField(help_text="When the next reading is due.")
     readings = ReadingSerializer(many=True)
-    strip = StripSerializer(allow_null=True)
+    strip = StripSerializer(allow_null=True, help_text="Null where there is no new reading.")
     marks = LiveMarkSerializer(many=True)

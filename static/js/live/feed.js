@@ -1,9 +1,10 @@
 /** What the server has said of a live drive. Fires `change`, and `alarm` for a warning that has just begun. */
 
-const LOST_MS = 3000;
+const LOST_MS = 4000;
 
 export class Feed extends EventTarget {
   screen = null;
+  strip = null;
   /** The readings of the last few minutes, and every reading that raised an alarm. */
   readings = [];
   alarms = [];
@@ -24,6 +25,7 @@ export class Feed extends EventTarget {
     const alarms = screen.readings.filter((reading) => reading.alarm);
     const news = this.screen !== null && alarms.length > 0;
     this.screen = screen;
+    this.strip = screen.strip ?? this.strip;
     this.error = "";
     this.#answeredAt = performance.now();
     this.lastS = screen.readings.at(-1)?.t_s ?? this.lastS;

@@ -1,4 +1,4 @@
-/** The live monitor's page: asks the server what is new, a few times a second, and shows it. */
+/** The live monitor's page: asks the server what is new, about once a second, and shows it. */
 
 import { api } from "../api.js";
 import { pageData, sleep } from "../dom.js";
@@ -13,7 +13,7 @@ import { addSound } from "./sound.js";
 import { showStrip } from "./strip.js";
 import { showTrend } from "./trend.js";
 
-const EVERY_MS = 400;
+const RETRY_MS = 500;
 const TIMEOUT_MS = 5000;
 
 const setup = pageData("setup");
@@ -41,7 +41,6 @@ const pause = (ms) =>
 
 async function follow() {
   while (!feed.over) {
-    const began = performance.now();
     try {
       const init = { signal: AbortSignal.timeout(TIMEOUT_MS) };
       await replay?.step(init);
@@ -50,7 +49,8 @@ async function follow() {
     } catch (error) {
       feed.fail(error.status === 404 ? "This live drive is gone, or is no longer yours to see." : error.message);
     }
-    await Promise.race([pause(began + EVERY_MS - performance.now()), sleep(EVERY_MS)]);
+    const waitMs = feed.error ? RETRY_MS : 1000 * feed.screen.ask_in_s;
+    await Promise.race([pause(waitMs), sleep(waitMs + RETRY_MS)]);
   }
 }
 

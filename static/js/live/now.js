@@ -4,7 +4,7 @@ import { element } from "../dom.js";
 
 const LINKS = {
   connecting: ["Connecting", ""],
-  waiting: ["Waiting for the signal", "The baseline begins with the first sample. Let the driver drive as usual."],
+  waiting: ["Waiting for the signal", "Use Connect a device. The baseline begins with the first sample."],
   silent: ["No signal", "Nothing has come from the device for some seconds. Check it and its program.", true],
   behind: ["Catching up", "The monitor is behind the signal, or waits for a chunk that is missing.", true],
   lost: ["No connection", "The server does not answer. This page keeps asking, and keeps your marks.", true],
@@ -18,7 +18,9 @@ const STATUSES = {
   no_signal: ["No signal", "The signal is flat or lost. Check the electrodes and the device.", true],
 };
 
-export const percent = (share) => `${Math.round(100 * share)}%`;
+const percent = (share) => `${Math.round(100 * share)}%`;
+/** No model is certain, so rounding must not say that it is. */
+const chance = (share) => (share > 0.99 ? ">99%" : share < 0.01 ? "<1%" : percent(share));
 
 /** Writes only a change, since a screen reader announces each write to a live region. */
 export function write(id, text) {
@@ -55,7 +57,7 @@ export function showNow({ model }, feed) {
 
 function sureness({ probability, probabilities }) {
   const held = probability < Math.max(...Object.values(probabilities));
-  return `Probability ${percent(probability)}${held ? ", held until the change is clear" : ""}`;
+  return `Probability ${chance(probability)}${held ? ", held until the change is clear" : ""}`;
 }
 
 function without(feed, reading, model) {
@@ -71,7 +73,7 @@ function without(feed, reading, model) {
 
 function share(state, probability) {
   const bar = element("span", { class: "bar", style: `--state: ${state.colour}; --share: ${percent(probability)}` });
-  return [stateChip(state), bar, element("span", { class: "number" }, percent(probability))];
+  return [stateChip(state), bar, element("span", { class: "number" }, chance(probability))];
 }
 
 function showQuality(reading, link) {

@@ -5,14 +5,14 @@ import { label, line, painter, upright } from "./canvas.js";
 
 const FULL_SCALE = 1000;
 // The strip glides towards the latest sample, and is never further behind it than this.
-const GLIDE_S = 0.4;
+const GLIDE_S = 1;
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
 
 export function showStrip({ strip_s: spanS }, feed) {
   let edgeS = 0;
   let frame = 0;
   const paint = painter("strip", (pen, width, height, colours) => {
-    const strip = feed.screen?.strip;
+    const strip = feed.strip;
     if (!strip) {
       const text = feed.over ? "The signal is with the drive." : "No signal has come yet.";
       return label(
@@ -42,7 +42,7 @@ export function showStrip({ strip_s: spanS }, feed) {
   });
 
   const glide = (before) => (now) => {
-    const latestS = feed.screen.received_s;
+    const latestS = feed.strip.end_s;
     const gliding = feed.speed === 1 && !calm.matches && !feed.over;
     edgeS = gliding
       ? Math.min(Math.max(edgeS + Math.max(now - before, 0) / 1000, latestS - GLIDE_S), latestS)
@@ -51,6 +51,7 @@ export function showStrip({ strip_s: spanS }, feed) {
     frame = edgeS < latestS ? requestAnimationFrame(glide(now)) : 0;
   };
   feed.addEventListener("change", () => {
-    if (feed.screen && !frame) frame = requestAnimationFrame(glide(performance.now()));
+    if (!feed.strip) paint();
+    else if (!frame) frame = requestAnimationFrame(glide(performance.now()));
   });
 }

@@ -11,7 +11,9 @@ const BAND = 14;
 export function showTrend({ model, history_s: spanS }, feed) {
   if (!model) return;
   const { states, sensitive_measures: sensitive } = model;
-  const measures = model.measures.filter(({ name }) => !sensitive.length || sensitive.includes(name));
+  const measures = model.measures.filter(
+    ({ name }) => model.measures.length <= 3 || !sensitive.length || sensitive.includes(name),
+  );
   const ratios = ["baseline", "middle", "median"].includes(model.normalisation);
   const text = (value) => (value == null ? "–" : value.toFixed(Math.abs(value) < 10 ? 2 : 0));
 
@@ -55,13 +57,10 @@ export function showTrend({ model, history_s: spanS }, feed) {
   feed.addEventListener("change", () => {
     paint();
     const now = feed.current?.measures ?? {};
-    const entries = model.measures.map(({ name, label: title }) =>
-      element(
-        "span",
-        { class: measures.some((each) => each.name === name) ? "" : "muted" },
-        `${title} ${text(now[name])}`,
-      ),
-    );
+    const entries = model.measures.map(({ name, label: title }) => {
+      const tag = sensitive.includes(name) ? "b" : "span";
+      return element(tag, { title: tag === "b" && "A sensitive measure" }, `${title} ${text(now[name])}`);
+    });
     document.getElementById("legend").replaceChildren(...entries);
   });
 }

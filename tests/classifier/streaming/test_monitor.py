@@ -125,10 +125,11 @@ def test_both_recipes_warn_under_every_scheme(name, recipe):
     assert tuple(readings[-1].probabilities) == learnt.names
 
 
-def test_a_known_participant_is_watched_with_their_own_measures():
-    personal, beats = model("personal-ann"), live_steps.stepped(1, step_s=100, end_s=130)
+@pytest.mark.parametrize("recipe", ["live-fast", "personal-ann"])
+def test_a_known_participant_is_watched_with_their_own_measures(recipe):
+    personal, beats = model(recipe), live_steps.stepped(1, step_s=100, end_s=130)
     name = next(name for name in personal.known if personal.measures_of(name) != personal.measures_of(""))
-    own, strangers = (watched(beats, "personal-ann", participant=who)[-1] for who in (name, ""))
+    own, strangers = (watched(beats, recipe, participant=who)[-1] for who in (name, ""))
     assert own.measures == strangers.measures
     assert own.probabilities != strangers.probabilities
 

@@ -1,8 +1,10 @@
 import uuid
+from types import SimpleNamespace
 
 import pytest
 from django.utils import timezone
 
+from labeling.live import chunks, screen, services, watching
 from labeling.results import jobs, stored
 from labeling.results.models import Run
 from labeling.studies.models import Participant
@@ -14,6 +16,14 @@ from tests.labeling.live.device import Device
 @pytest.fixture(autouse=True)
 def no_study_statistics(monkeypatch):
     monkeypatch.setattr(jobs, "_queue_statistics", lambda *_: None)
+
+
+@pytest.fixture(autouse=True)
+def still_clock(monkeypatch):
+    """Time passes only by ``Device.wait``, so that a slow machine makes no chunk late."""
+    now = timezone.now()
+    for module in (chunks, screen, services, watching):
+        monkeypatch.setattr(module, "timezone", SimpleNamespace(now=lambda: now))
 
 
 @pytest.fixture

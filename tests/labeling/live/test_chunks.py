@@ -30,6 +30,7 @@ def test_the_page_gets_the_very_readings_that_watch_gives(device, samples):
     assert screen["readings"] == [asdict(reading) for reading in expected]
     assert (screen["link"], screen["readings"][-1]["state"]) == ("current", "normal")
     assert [reading["t_s"] for reading in device.screen(after_s=128)["readings"]] == [129, 130]
+    assert device.screen(after_s=130)["strip"] is None
     strip = screen["strip"]
     at = [round((beat_s - strip["start_s"]) * strip["rate_hz"]) for beat_s in strip["beats_s"][-8:]]
     assert min(strip["trace"][index] for index in at) > 0.6 * max(strip["trace"])
@@ -37,7 +38,7 @@ def test_the_page_gets_the_very_readings_that_watch_gives(device, samples):
 
 def test_a_repeated_chunk_counts_once_and_a_changed_one_is_refused(device, samples):
     assert [device.second(samples, 0), device.second(samples, 0), device.second(-samples, 0)] == [201, 200, 409]
-    assert device.live.chunks.get().values("ecg").tolist() == samples[:100].tolist()
+    assert bytes(device.live.chunks.get().content) == samples[:100].tobytes()
 
 
 def test_a_chunk_that_is_a_little_late_is_waited_for(device, samples):

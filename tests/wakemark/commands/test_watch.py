@@ -54,5 +54,5 @@ def test_stream_says_why_it_cannot(capsys, monkeypatch):
             ([address, "--token", "t\nx", "--rr"], "Copy it again"),
             ([address, "--token", "t", "--rr", "--patience", "0.001"], "does not answer"),
         ]:
-            assert main(["stream", *arguments]) == 2
+            assert main(["stream", "--to", *arguments]) == 2
             assert words in capsys.readouterr().err
