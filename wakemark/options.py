@@ -2,6 +2,8 @@
 
 import argparse
 import math
+import sys
+from collections.abc import Callable
 from pathlib import Path
 
 
@@ -26,3 +28,13 @@ def add_scheme_option(parser: argparse.ArgumentParser) -> None:
 
 def add_data_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--data", type=Path, metavar="DIR", help="the data folder (default: $WAKEMARK_DATA, or ./data)")
+
+
+def progress_line(doing: str) -> Callable[[float], None]:
+    """Shows the share that is done, on a terminal only."""
+
+    def show(done: float) -> None:
+        if sys.stderr.isatty():
+            print(f"\r{doing}: {done:.0%}", end="\n" if done == 1 else "", file=sys.stderr)
+
+    return show

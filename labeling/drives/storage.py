@@ -1,6 +1,7 @@
 """Putting files into the media folder so that no half-written one is ever in use."""
 
 import hashlib
+import json
 import os
 import re
 import shutil
@@ -15,6 +16,7 @@ from django.conf import settings
 from analysis.errors import InputError
 
 LONGEST_NAME_BYTES = 240
+CHECKSUMS = "checksums.json"
 
 
 @dataclass(frozen=True)
@@ -47,12 +49,15 @@ def plain_name(name: str) -> str:
 
 
 @contextmanager
-def new_folder(target: Path) -> Iterator[Path]:
-    """Yield a draft folder, which becomes ``target`` once it is whole and on disk."""
+def new_folder(target: Path, *, checksums: bool = True) -> Iterator[Path]:
+    """Yield a draft folder, which becomes ``target`` once it is whole and on disk, with a list of its checksums."""
     draft = target.with_name(f"{target.name}.part")
     draft.mkdir(parents=True)
     try:
         yield draft
+        if checksums:
+            files = [Source.of(path).to_json() for path in sorted(draft.iterdir())]
+            (draft / CHECKSUMS).write_text(json.dumps({"format": 1, "files": files}))
         for path in draft.iterdir():
             with path.open("rb+") as file:
                 os.fsync(file.fileno())
@@ -62,7 +67,7 @@ def new_folder(target: Path) -> Iterator[Path]:
 
 
 def keep_originals(sources: Sequence[Source], target: Path) -> None:
-    with new_folder(target) as draft:
+    with new_folder(target, checksums=False) as draft:
         for source in sources:
             place(source.path, draft / source.name)
 

@@ -43,6 +43,8 @@ class ChecksumError(InputError):
 
 def check_size(name: str, length: int, kind: str = "") -> None:
     """Without a ``kind`` of stream, the name tells a video from anything else."""
+    if kind == "archive":
+        return  # A whole study, which only the disk limits.
     suffix = Path(name).suffix.lower()
     if kind == StreamKind.VIDEO or (not kind and suffix in VIDEO_SUFFIXES):
         limit = limits.MAX_VIDEO_BYTES

@@ -14,7 +14,7 @@ from typing import Any
 from django.conf import settings
 from django.core.cache import cache
 from django.db import connection
-from django.db.models import Count, Min, Q
+from django.db.models import Count, Min, Q, QuerySet
 from django.http import Http404, HttpRequest
 from django.utils import timezone
 
@@ -69,7 +69,8 @@ def _workers() -> list[Json]:
 
 def _queue(name: str, workers: list[Json]) -> Json:
     queued = Q(status=Status.QUEUED, queued_at__lte=timezone.now())
-    counts = Job.objects.filter(queue=name, status__in=(Status.QUEUED, Status.RUNNING, Status.FAILED)).aggregate(
+    jobs = _in_use()
+    counts = jobs.filter(queue=name, status__in=(Status.QUEUED, Status.RUNNING, Status.FAILED)).aggregate(
         queued=Count("pk", filter=queued),
         running=Count("pk", filter=Q(status=Status.RUNNING)),
         failed=Count("pk", filter=Q(status=Status.FAILED)),
@@ -88,8 +89,12 @@ def _failures() -> list[Json]:
             "attempts": job.attempts,
             "finished_at": job.finished_at,
         }
-        for job in Job.objects.filter(status=Status.FAILED).order_by("-finished_at")[:MOST_FAILURES]
+        for job in _in_use().filter(status=Status.FAILED).order_by("-finished_at")[:MOST_FAILURES]
     ]
+
+
+def _in_use() -> QuerySet[Job]:
+    return Job.objects.filter(study__binned=False)
 
 
 def _disk() -> Json:

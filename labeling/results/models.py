@@ -28,7 +28,7 @@ class DriveHrv(models.Model):
 
 
 class Run(models.Model):
-    """One training and its evaluation. Once finished it never changes, and its number is its model's version."""
+    """One training and its evaluation. Once finished only an erasure changes it. Its number is its model's version."""
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="runs")
     number = models.PositiveIntegerField()
@@ -53,6 +53,8 @@ class Run(models.Model):
     summary = models.JSONField(default=dict, help_text="Each protocol's headline scores.")
     report = models.JSONField(null=True)
     statistics = models.JSONField(null=True)
+
+    erased = models.PositiveIntegerField(default=0, help_text="How many participants it learned from and were erased.")
 
     class Meta:
         ordering = ("-number",)

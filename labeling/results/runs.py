@@ -64,6 +64,8 @@ def repeat(*, run: Run, user: User) -> Run:
     """A new run with the same settings on the inputs that ``run`` kept, whatever has changed since."""
     if run.finished_at is None:
         raise InputError(f"{run} has not finished, so there is nothing to repeat.")
+    if run.erased or run.drives.filter(unusable="").exclude(drive__study=run.study_id).exists():
+        raise InputError(f"{run} used a drive that has since been deleted. Restore it from the bin, or retrain.")
     return _queue(run.study, Settings.from_json(run.settings), user=user, repeats=run)
 
 

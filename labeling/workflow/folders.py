@@ -1,13 +1,11 @@
 """Importing a folder from the browser, with a preview before its large files are sent."""
 
-import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 from uuid import UUID
 
-from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
 
@@ -20,6 +18,7 @@ from labeling.jobs.services import enqueue
 from labeling.studies.models import Study
 from labeling.workflow.importing import files_of, import_rows, plan_import
 from labeling.workflow.jobs import IMPORT_FOLDER
+from labeling.workflow.keeping.media import scratch_folder
 from labeling.workflow.models import FolderImport
 
 # Each has a ``path`` in the folder, its ``bytes``, and its ``upload`` once that has been sent.
@@ -84,15 +83,6 @@ def import_folder(lease: Lease) -> None:
     with lease.finishing():
         for upload in folder.study.uploads.filter(pk__in=folder.files.values()):
             uploads.discard(upload=upload)
-
-
-@contextmanager
-def scratch_folder() -> Iterator[Path]:
-    """A temporary folder inside the media folder, from which files can be linked in place of copied."""
-    parent = Path(settings.MEDIA_ROOT) / "scratch"
-    parent.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=parent) as folder:
-        yield Path(folder).resolve()
 
 
 @contextmanager

@@ -22,7 +22,7 @@ from labeling.studies.access import (
     visible,
 )
 from labeling.studies.models import Study
-from labeling.workflow.jobs import IMPORT_FOLDER, MAKE_SAMPLE
+from labeling.workflow.jobs import IMPORT_ARCHIVE, IMPORT_FOLDER, MAKE_SAMPLE
 from labeling.workflow.progress import STAGES, places
 
 DRIVES_A_PAGE = 100
@@ -56,7 +56,7 @@ def study(request: HttpRequest, pk: int) -> HttpResponse:
     counts = Counter(place.stage for place in everywhere)
     stage = request.GET.get("stage", "")
     shown = [place for place in everywhere if stage in ("", place.stage)]
-    imports = study.jobs.filter(kind__in=(IMPORT_FOLDER.name, MAKE_SAMPLE.name))
+    imports = study.jobs.filter(kind__in=(IMPORT_FOLDER.name, IMPORT_ARCHIVE.name, MAKE_SAMPLE.name))
     context = {
         "study": study,
         "busy": busy,

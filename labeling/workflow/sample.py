@@ -13,6 +13,7 @@ from labeling.results.runs import queue_run
 from labeling.studies.models import Study
 from labeling.studies.services import create_study
 from labeling.workflow.jobs import MAKE_SAMPLE
+from labeling.workflow.keeping.media import scratch_folder
 
 NAME = "Sample study (simulated)"
 SIMULATING_SHARE = 0.9
@@ -28,7 +29,6 @@ def start_sample(*, owners: Iterable[User]) -> Study:
 def make_sample(lease: Lease) -> None:
     # The web process imports this module, and must not load OpenCV.
     from analysis.simulate.study import write_sample_study
-    from labeling.workflow.folders import scratch_folder
     from labeling.workflow.importing import import_rows, plan_import
 
     study = Study.objects.get(pk=lease.target_id)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from analysis.errors import InputError
 from analysis.schemes import built_in
-from wakemark.options import add_data_option
+from wakemark.options import add_data_option, progress_line
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,14 +38,9 @@ def run(args: argparse.Namespace) -> None:
     plan = plan_import(args.table, scheme)
     plan.file.require_clean()
     study = found[0] if found else create_study(name=name, scheme=scheme, owners=administrators())
-    outcomes = import_rows(study=study, plan=plan, user=None, progress=_show)
+    outcomes = import_rows(study=study, plan=plan, user=None, progress=progress_line("Importing"))
     print(
         f"Study {study.pk}, '{name}': {outcomes['added']} drives added, {outcomes['updated']} updated, "
         f"{outcomes['unchanged']} unchanged."
     )
     print("They are processed whenever 'wakemark serve' or a worker runs on this data folder.", file=sys.stderr)
-
-
-def _show(done: float) -> None:
-    if sys.stderr.isatty():
-        print(f"\rImporting: {done:.0%}", end="\n" if done == 1 else "", file=sys.stderr)

@@ -53,6 +53,7 @@ class RunSerializer(serializers.Serializer[Any]):
     out_of_date = serializers.BooleanField()
     current = serializers.BooleanField(help_text="Its model is the study's current one.")
     has_model = serializers.BooleanField(source="run.has_model")
+    erased = serializers.IntegerField(source="run.erased", help_text="It learned from this many erased participants.")
     automatic = serializers.BooleanField(source="run.automatic")
     retrains = serializers.IntegerField(source="run.retrains_id", allow_null=True)
     repeats = serializers.IntegerField(source="run.repeats_id", allow_null=True)
