@@ -57,4 +57,4 @@ class Transport(virtual.Transport):
     driver_type = "sql"
     driver_name = "sqlite3"
     polling_interval = 0.1
-    connection_errors = (*virtual.Transport.connection_errors, sqlite3.DatabaseError)
+    connection_errors: Any = (*virtual.Transport.connection_errors, sqlite3.DatabaseError)

@@ -11,10 +11,12 @@ from labeling.jobs.faults import Fault, fault_of
 
 View = Callable[[HttpRequest], HttpResponseBase]
 
-# Plotly writes style elements and exports pictures through blobs; scripts come from this server's files alone.
+# Plotly fills an empty style element, whose hash this is, and exports pictures through blobs. States get their
+# colours from style attributes. All else comes from this server's files alone.
 POLICY = (
-    "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
-    "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+    "default-src 'none'; script-src 'self'; connect-src 'self'; media-src 'self'; img-src 'self' data: blob:; "
+    "style-src 'self' 'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='; style-src-attr 'unsafe-inline'; "
+    "base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 )
 
 OUTAGES = {

@@ -9,7 +9,7 @@ from rest_framework.views import APIView
 
 from labeling.jobs import services, system
 from labeling.jobs.models import Job, Status
-from labeling.studies.access import RESEARCHERS, REVIEWERS, find
+from labeling.studies.access import RESEARCHERS, REVIEWERS, find, require_administrator
 from labeling.studies.models import Study
 
 
@@ -99,7 +99,7 @@ class System(APIView):
     @extend_schema(responses=SystemSerializer)
     def get(self, request: Request) -> Response:
         """For administrators: workers, queues, failed jobs and disk use."""
-        system.require_administrator(request)
+        require_administrator(request)
         return Response(SystemSerializer(system.overview()).data)
 
 
@@ -107,6 +107,6 @@ class SystemRetry(APIView):
     @extend_schema(request=None, responses={204: None})
     def post(self, request: Request, pk: int) -> Response:
         """For administrators: queue a failed job of any study again."""
-        system.require_administrator(request)
+        require_administrator(request)
         services.retry(job=get_object_or_404(Job, pk=pk, status=Status.FAILED))
         return Response(status=204)

@@ -5,8 +5,8 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from labeling.jobs.models import Status
-from labeling.jobs.system import overview, require_administrator
-from labeling.studies.access import REVIEWERS, find, user_of, visible
+from labeling.jobs.system import overview
+from labeling.studies.access import REVIEWERS, find, require_administrator, user_of, visible
 from labeling.studies.models import Study
 
 MOST_URGENT_FIRST = (Status.FAILED, Status.RUNNING, Status.QUEUED, Status.CANCELLED, Status.DONE)

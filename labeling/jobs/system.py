@@ -15,14 +15,12 @@ from django.conf import settings
 from django.core.cache import cache
 from django.db import connection
 from django.db.models import Count, Min, Q, QuerySet
-from django.http import Http404, HttpRequest
 from django.utils import timezone
 
 from labeling.jobs.faults import Fault
 from labeling.jobs.kinds import QUEUES
 from labeling.jobs.models import Job, Status, Worker
 from labeling.jobs.services import messages_waiting
-from labeling.studies.access import user_of
 
 Json = dict[str, Any]
 
@@ -36,11 +34,6 @@ _USES = {
     "runs": "Runs and models",
     "run-inputs": "Runs and models",
 }
-
-
-def require_administrator(request: HttpRequest) -> None:
-    if not user_of(request).is_superuser:
-        raise Http404
 
 
 def overview() -> Json:

@@ -213,7 +213,7 @@ class Upload:
 
     def send(self):
         """Send the next chunk, and return the answer's status."""
-        chunk = self.content[self.acknowledged :][:CHUNK_BYTES]
+        chunk = self.content[self.acknowledged : self.acknowledged + CHUNK_BYTES]
         headers = {**self.headers, "Upload-Offset": str(self.acknowledged)}
         with suppress(requests.RequestException):
             answer = requests.patch(self.url, chunk, headers=headers, timeout=60)

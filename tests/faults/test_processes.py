@@ -108,7 +108,7 @@ def test_a_job_is_sent_again_when_the_broker_restarts_with_its_queue_wiped(lab):
 
 
 def test_killing_the_server_in_an_upload_and_a_burst_of_edits_loses_nothing(lab):
-    upload = lab.begin_upload(32 << 20)
+    upload = lab.begin_upload()
     assert lab.edit() == 200
     with repeating(lab.edit, threads=4) as edits:
         wait_for(lambda: len(edits) >= 10, every_s=0.01)
@@ -150,7 +150,7 @@ def test_work_is_taken_while_redis_is_down_and_done_when_it_is_back(lab):
 
 @pytest.mark.services
 def test_a_crash_of_the_database_is_named_and_loses_nothing(lab):
-    upload, web = lab.begin_upload(32 << 20), lab.server.process
+    upload, web = lab.begin_upload(), lab.server.process
     assert lab.edit() == 200
     job_id = lab.running(lab.add_video())["id"]
     with repeating(lab.edit, threads=2) as edits, repeating(upload.send) as chunks:

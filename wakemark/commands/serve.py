@@ -1,11 +1,13 @@
 """Start the web server and its workers."""
 
 import argparse
+import gc
 import os
 import signal
 import socket
 import sys
 from contextlib import nullcontext, suppress
+from importlib import import_module
 from typing import Any
 
 from analysis.errors import InputError
@@ -46,6 +48,10 @@ def run(args: argparse.Namespace) -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     with nullcontext() if args.no_workers else Workers():
+        import_module(settings.ROOT_URLCONF)
+        # Otherwise the collector walks every loaded library again and again, and each save waits while it does.
+        gc.freeze()
+        gc.set_threshold(10_000)
         print(f"Wakemark is at {address}/ (Ctrl-C stops it)")
         if path := first_account_path():
             print(f"Make the first account with this link, which works once:\n{settings.PUBLIC_URL or address}{path}")

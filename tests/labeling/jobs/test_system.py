@@ -42,8 +42,8 @@ def test_only_administrators_have_the_page_and_its_link(administrator, researche
     member = client_of(researcher)
     assert 'href="/system/"' in administrator.get("/account/").text
     assert 'href="/system/"' not in member.get("/account/").text
-    assert member.get("/system/").status_code == member.get("/api/v1/system/").status_code == 404
-    assert member.post(f"/api/v1/system/jobs/{lease.job.pk}/retry/").status_code == 404
+    assert member.get("/system/").status_code == member.get("/api/v1/system/").status_code == 403
+    assert member.post(f"/api/v1/system/jobs/{lease.job.pk}/retry/").status_code == 403
 
     assert administrator.post(f"/api/v1/system/jobs/{lease.job.pk}/retry/").status_code == 204
     assert Job.objects.get().status == "queued"
