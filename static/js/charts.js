@@ -13,12 +13,15 @@ import { element, themeColour } from "./dom.js";
 // Downloads are for paper, whatever the theme.
 const PAPER = { text: "#1a1f28", muted: "#555e6d", line: "#d9dde4", accent: "#0b5c8f", surface: "#ffffff" };
 const CONFIG = { displayModeBar: false, responsive: true, showTips: false };
+// Unless an element has this id, Plotly adds inline styles for its maps, which the content policy refuses.
+const MAP_STYLES_ID = "9f215cf04c5486422605d13261cb87401f4e7763b6296af81e98efbc0130da53";
 
 let plotly;
 
 function loadPlotly() {
   plotly ??= new Promise((resolve, reject) => {
     const src = new URL("../plotly/plotly.min.js", import.meta.url);
+    document.head.append(element("template", { id: MAP_STYLES_ID }));
     document.head.append(element("script", { src, onload: () => resolve(window.Plotly), onerror: reject }));
   });
   return plotly;
