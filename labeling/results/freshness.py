@@ -5,6 +5,7 @@ from labeling.results.inputs import DriveInput, drive_inputs, scheme_fingerprint
 from labeling.results.models import Run, RunDrive
 from labeling.results.today import Today
 
+_ERASED = "A participant has been erased."
 _CHOICES = {
     "measures": "The sensitive measures chosen for {} have changed.",
     "groupings": "The grouping chosen for {} has changed.",
@@ -23,7 +24,7 @@ def changes_since(run: Run, today: Today) -> list[str]:
     same = {drive_id for _, drive_id, taken in then if now.get(drive_id) == taken}
     differing = drive_inputs(study.drives.filter(pk__in=now.keys() - same))
     current = {each.drive.pk: each for each in differing if not each.unusable}
-    found = []
+    found = [_ERASED] if run.erased else []
     for earlier in used.filter(pk__in=[pk for pk, drive_id, _ in then if drive_id not in same]):
         if given := current.pop(earlier.drive_id or 0, None):
             found.append(f"{earlier}: its {_difference(earlier, given)} changed.")
@@ -36,7 +37,9 @@ def changes_since(run: Run, today: Today) -> list[str]:
         found += [sentence.format(name) for name in sorted({*before, *after}) if before.get(name) != after.get(name)]
     if scheme_fingerprint(run.scheme.to_json()) != scheme_fingerprint(study.scheme_json):
         found.append("The scheme has changed.")
-    return found or ["The order of the drives has changed."]
+    # One whom the run excluded leaves no mark on it, and no row to compare.
+    in_order = [drive_id for _, drive_id, _ in then] == list(now)
+    return found or [_ERASED if in_order else "The order of the drives has changed."]
 
 
 def _difference(then: RunDrive, now: DriveInput) -> str:

@@ -64,7 +64,8 @@ def test_erasure_leaves_no_trace_and_everyone_elses_results_as_they_were(lab, me
     now, then = (report["protocols"]["unseen"] for report in (lab.run.report, before))
     assert now["participants"] == {name: then["participants"][name] for name in ("P1", "P2")}
     assert (list(now["cohorts"]), list(now["attributes"]["shift"])) == (["Day"], ["early"])
-    assert get(lab.researcher, f"runs/{lab.run.pk}/")["erased"] == 1
+    marked = get(lab.researcher, f"runs/{lab.run.pk}/")
+    assert (marked["erased"], marked["changes"]) == (1, ["A participant has been erased."])
     assert "later erased" in client.get(f"/runs/{lab.run.pk}/").text
     assert AuditEntry.objects.first().detail == f"Erased: participant {lab.person.pk}"
 
@@ -96,6 +97,7 @@ def test_a_model_made_of_their_windows_goes_and_one_that_excluded_them_is_not_ma
     neighbours.refresh_from_db()
     without.refresh_from_db()
     assert (neighbours.has_model, without.has_model, without.erased, current_run(lab.study)) == (False, True, 0, None)
+    assert get(lab.researcher, f"runs/{without.pk}/")["changes"] == ["A participant has been erased."]
     assert not list(neighbours.builds_folder.rglob(stored.MODEL))
     assert traces(media) == set()
 
