@@ -20,7 +20,7 @@ MOST_READINGS = 1000
 STALE_S = 4
 # While chunks keep coming, each runs the monitor itself.
 _QUIET_S = 1.5
-_IDLE_ASK_S, _LEEWAY_S = 0.5, 0.12
+_IDLE_ASK_S, _LEEWAY_S, _OVERDUE_ASK_S = 0.5, 0.15, 0.3
 _FULL_SCALE = 1000
 
 
@@ -44,7 +44,7 @@ def screen(live: LiveDrive, after_s: int | None) -> dict[str, Any]:
     if after_s is None:
         seconds = seconds.filter(t_s__gt=live.watched_s - HISTORY_S) | seconds.filter(alarm=True)
     else:
-        seconds = seconds.filter(t_s__gt=after_s)[:MOST_READINGS]
+        seconds = seconds.filter(t_s__gt=after_s)[:MOST_READINGS] if live.watched_s > after_s else seconds.none()
     marks = live.marks.filter(withdrawn=False).values("key", "time_s", "state", "kss")
     return {
         "link": "problem" if problem else _link(live),
@@ -64,7 +64,9 @@ def _ask_in_s(live: LiveDrive) -> float:
     waited_s = idle_s(live)
     if waited_s is None or waited_s > STALE_S or live.replays_id:
         return _IDLE_ASK_S
-    return max(live.watched_s + 1 - live.received_s - waited_s + _LEEWAY_S, _LEEWAY_S)
+    due_in_s = live.watched_s + 1 - live.received_s - waited_s
+    # A reading may be overdue because the server is busy, and asking often would make that worse.
+    return due_in_s + _LEEWAY_S if due_in_s > 0 else _OVERDUE_ASK_S
 
 
 def _link(live: LiveDrive) -> str:
