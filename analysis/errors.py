@@ -1,8 +1,12 @@
-"""The one error that users are meant to read."""
+"""The errors that users are meant to read."""
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message is one line that names the file, the cause and the mend."""
+
+
+class NothingInFileError(InputError):
+    """A sound file that holds no labels or no beats. A study can go on without its drive."""
 
 
 class ChoiceNeededError(InputError):

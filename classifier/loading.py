@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from analysis.clock import Clock
-from analysis.errors import InputError
+from analysis.errors import InputError, NothingInFileError
 from analysis.labels import read_onsets
 from analysis.readers import read_signal
 from analysis.recordings import beats_of
@@ -13,9 +13,6 @@ from analysis.schemes import Scheme
 from analysis.streams import Signal
 from analysis.study_file import StudyRow, read_study
 from classifier.drives import LabelledDrive
-
-# How the readers refuse a sound file that has nothing in it to learn from.
-_READABLE_BUT_EMPTY = ("holds no labels", "holds fewer than two beats")
 
 
 @dataclass(frozen=True)
@@ -50,9 +47,7 @@ def load_study(path: Path, scheme: Scheme, *, channel: str | None = None, rate_h
     for row in study.rows:
         try:
             found = _drive(row, scheme, row.channel or channel, row.rate_hz or rate_hz)
-        except InputError as error:
-            if not any(words in str(error) for words in _READABLE_BUT_EMPTY):
-                raise
+        except NothingInFileError as error:
             found = str(error)
         if isinstance(found, str):
             skipped.append({"participant": row.participant, "drive": row.drive, "reason": found})

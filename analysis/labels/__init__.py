@@ -15,7 +15,7 @@ other words reads in two steps::
 import logging
 from pathlib import Path
 
-from analysis.errors import InputError
+from analysis.errors import InputError, NothingInFileError
 from analysis.files import listed, read_head
 from analysis.labels import boris, elan, label_studio, tabular
 from analysis.labels.elan import write_eaf
@@ -62,7 +62,7 @@ def open_labels(path: Path, *, started_at: Start = None, frame_rate_hz: float | 
     else:
         found = tabular.read(read_table(path, tabular.COLUMNS), started_at)
     if not found.marks:
-        raise InputError(f"{path.name} holds no labels. Add a time and a state, or choose another file.")
+        raise NothingInFileError(f"{path.name} holds no labels. Add a time and a state, or choose another file.")
     return found
 
 

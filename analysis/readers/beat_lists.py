@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.errors import InputError
+from analysis.errors import NothingInFileError
 from analysis.limits import check_length
 from analysis.streams import Beats
 
@@ -17,7 +17,9 @@ _NEIGHBOURS = 10
 def from_times(name: str, times_s: Floats, joined: NDArray[np.bool_] | None = None) -> Beats:
     """Beats at rising ``times_s``. ``joined`` says for each pair of neighbours whether no beat is missing between."""
     if len(times_s) < 2:
-        raise InputError(f"{name} holds fewer than two beats. Check that it is the right file, and export it again.")
+        raise NothingInFileError(
+            f"{name} holds fewer than two beats. Check that it is the right file, and export it again."
+        )
     start_s, end_s = min(0.0, float(times_s[0])), float(times_s[-1])
     check_length(name, duration_s=end_s - start_s)
     whole = np.diff(times_s) <= LONGEST_INTERVAL_S
