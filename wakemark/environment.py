@@ -43,7 +43,8 @@ def postgresql() -> dict[str, Any] | None:
         # Not quoted, since it holds a password.
         raise InputError("DATABASE_URL must look like postgres://USER:PASSWORD@HOST/NAME. Leave it out for SQLite.")
     given: Any = database.get("OPTIONS", {})
-    return database | {"OPTIONS": {"connect_timeout": 5, "keepalives_idle": 30, **given}}
+    options = {"connect_timeout": 5, "keepalives_idle": 30, **given}
+    return database | {"ENGINE": "wakemark.postgresql", "OPTIONS": options}
 
 
 def broker_url() -> str:

@@ -25,7 +25,7 @@ from analysis.simulate.heart import simulate_beats
 from tests.clips import ntsc_times, numbered_clip, write_clip
 from tests.server import wait_for
 
-FRAMES = 1500
+FRAMES = 900
 CHUNK_BYTES = 256 << 10
 QUICK_RUN = {"shuffles": 1, "options": {"iterations": 10, "ensemble": 1, "step_s": 30}}
 ENDLESS_RUN = {"shuffles": 1000, "options": {"iterations": 5000, "ensemble": 25}}
@@ -90,17 +90,17 @@ class Lab:
     def job(self, job_id):
         return self.owner.get(f"jobs/{job_id}/")
 
-    def wait_until(self, job_id, condition):
+    def wait_until(self, job_id, condition, every_s=0.05):
         """The job, once it meets the condition or has ended."""
 
         def reached():
             job = self.job(job_id)
             return (job["finished_at"] or condition(job)) and job
 
-        return wait_for(reached, every_s=0.02)
+        return wait_for(reached, every_s=every_s)
 
     def ended(self, job_id):
-        return self.wait_until(job_id, lambda job: False)
+        return self.wait_until(job_id, lambda job: False, every_s=0.25)
 
     def running(self, job_id, attempt=1):
         return self.wait_until(job_id, lambda job: job["status"] == "running" and job["attempts"] >= attempt)
