@@ -19,7 +19,12 @@ window.tones = 0;
 const start = OscillatorNode.prototype.start;
 OscillatorNode.prototype.start = function (...when) { window.tones++; start.apply(this, when); };
 """
-INK = "(canvas) => canvas.getContext('2d').getImageData(0, 30, canvas.width, 1).data.filter(Boolean).length"
+# The share of the strip's columns with ink between the beat marks and the clock. Only a trace fills them.
+INK = """(canvas) => {
+  const pen = canvas.getContext("2d");
+  const inked = Array.from({ length: canvas.width }, (_, x) => pen.getImageData(x, 14, 1, canvas.height - 34).data);
+  return inked.filter((column) => column.some(Boolean)).length / canvas.width;
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -45,7 +50,7 @@ def test_a_real_ecg_is_replayed_from_its_baseline_to_its_end(lab, open_page, rea
     page.get_by_role("button", name="Pause").click()
     expect(page.locator("#quality")).to_contain_text("Good signal")
     expect(page.locator("#legend")).to_contain_text(re.compile(r"mean IBI (0\.9|1\.0)"))
-    assert page.locator("#strip").evaluate(INK) > 100
+    assert page.locator("#strip").evaluate(INK) > 0.9
     page.get_by_label("Speed").select_option("30")
     page.get_by_role("button", name="Play").click()
     expect(page.locator("#headline")).to_have_text("Finished")

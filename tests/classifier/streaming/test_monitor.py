@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -128,10 +129,10 @@ def test_both_recipes_warn_under_every_scheme(name, recipe):
 @pytest.mark.parametrize("recipe", ["live-fast", "personal-ann"])
 def test_a_known_participant_is_watched_with_their_own_measures(recipe):
     personal, beats = model(recipe), live_steps.stepped(1, step_s=100, end_s=130)
-    name = next(name for name in personal.known if personal.measures_of(name) != personal.measures_of(""))
-    own, strangers = (watched(beats, recipe, participant=who)[-1] for who in (name, ""))
-    assert own.measures == strangers.measures
-    assert own.probabilities != strangers.probabilities
+    known = {name: replace(personal.known["S0"], measures=own) for name, own in (("A", (0, 1)), ("B", (1, 2)))}
+    own, others = (list(watch(replace(personal, known=known), BeatFile(beats), participant=who))[-1] for who in known)
+    assert own.measures == others.measures
+    assert own.probabilities != others.probabilities
 
 
 @pytest.mark.parametrize("recipe", ["ibi-cnn", "scalogram-cnn"])
