@@ -2,11 +2,14 @@
 
 import errno
 import math
+import re
 from collections.abc import Iterable
 from typing import Any
 
 from rest_framework import serializers
+from rest_framework.exceptions import ParseError
 from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.parsers import JSONParser
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -24,6 +27,36 @@ class FiniteFloat(serializers.FloatField):
         if not math.isfinite(value):
             self.fail("invalid")
         return value
+
+
+class StorableJson(JSONParser):
+    """Refuses what JSON can carry but a database or an answer cannot, in keys and free-form values too."""
+
+    DEEPEST = 20
+    UNSTORABLE = re.compile("[\0\ud800-\udfff]")
+
+    def parse(self, *args: Any, **kwargs: Any) -> Any:
+        try:
+            data = super().parse(*args, **kwargs)
+        except RecursionError:
+            raise ParseError("The JSON is nested too deeply.") from None
+        self._check([data], 0)
+        return data
+
+    def _check(self, values: Iterable[Any], depth: int) -> None:
+        if depth > self.DEEPEST:
+            raise ParseError("The JSON is nested too deeply.")
+        for value in values:
+            if isinstance(value, float):
+                if not math.isfinite(value):
+                    raise ParseError("A number is too large.")
+            elif isinstance(value, str):
+                if self.UNSTORABLE.search(value):
+                    raise ParseError("Some text holds a null character or half of a character. Type it again.")
+            elif isinstance(value, dict):
+                self._check([*value, *value.values()], depth + 1)
+            elif isinstance(value, list):
+                self._check(value, depth + 1)
 
 
 class AlwaysNegotiates(DefaultContentNegotiation):

@@ -182,7 +182,7 @@ def test_too_few_participants_gives_the_cause_and_names_the_drives(study, resear
         ({"recipe": "five-state-ann", "options": {"trees": 3}}, "no setting 'trees'"),
         ({"seed": -1}, "whole number"),
         ({"protocols": []}, "one or more"),
-        ({"excluded": {"P1\0": "x"}}, "participant's page"),
+        ({"excluded": {"P1": "x"}}, "participant's page"),
         ([], "Give a map"),
     ],
 )
