@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from rest_framework import serializers
 from rest_framework.exceptions import ParseError
 from rest_framework.negotiation import DefaultContentNegotiation
@@ -79,6 +80,8 @@ def validated(serializer: type[serializers.Serializer[Any]], request: Request, p
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, InputError):
         return Response({"detail": str(error)}, status=400)
+    if isinstance(error, RequestDataTooBig | TooManyFieldsSent | TooManyFilesSent):
+        return Response({"detail": "This request holds too much. Send it as JSON, or in smaller parts."}, status=400)
     if isinstance(error, ThrottledError):
         return Response({"detail": str(error)}, status=429, headers={"Retry-After": str(error.wait_s)})
     if isinstance(error, OSError) and error.errno == errno.ENOSPC:

@@ -27,3 +27,11 @@ def test_json_that_cannot_be_stored_or_sent_back_is_refused(study, researcher, a
 
 def test_a_character_written_as_two_halves_is_taken(study, researcher):
     assert change(researcher, add_drive(study), r'{"\ud83d\ude34": "yes"}').json()["attributes"] == {"😴": "yes"}
+
+
+def test_a_form_with_too_many_fields_is_told_so(researcher):
+    answer = client_of(researcher).post(
+        "/api/v1/tokens/", "a=1&" * 2000, content_type="application/x-www-form-urlencoded"
+    )
+    assert answer.status_code == 400
+    assert "holds too much" in answer.json()["detail"]
