@@ -26,25 +26,39 @@ def given_to(user: User) -> QuerySet[Rating]:
 
 
 def own_rating(request: HttpRequest, pk: int) -> Rating:
-    return _one(Q(pk__in=_own(request, pk)), pk)
+    return _in_hand(request, pk) or _one(_own(request), pk)
 
 
 def writable_rating(request: HttpRequest, pk: int) -> Rating:
     """One's own rating, or a draft of ground truth. Nobody can write to another person's marks."""
-    return _one(Q(pk__in=_own(request, pk)) | Q(pk__in=_reviewed(request, pk), kind=Kind.DRAFT), pk)
+    return _in_hand(request, pk) or _one(_own_or(request, _reviewed(request).filter(kind=Kind.DRAFT)), pk)
 
 
 def readable_rating(request: HttpRequest, pk: int) -> Rating:
-    return _one(Q(pk__in=_own(request, pk)) | Q(pk__in=_reviewed(request, pk)), pk)
+    return _in_hand(request, pk) or _one(_own_or(request, _reviewed(request)), pk)
 
 
-def _own(request: HttpRequest, pk: int) -> QuerySet[Rating]:
-    return given_to(user_of(request)).filter(Q(locked=False), pk=pk)
+def _in_hand(request: HttpRequest, pk: int) -> Rating | None:
+    """One's own open rating, which is never locked. Each save and seek asks, and the whole rule is slow to build."""
+    user = user_of(request)
+    own = Rating.objects.filter(pk=pk, rater=user, status=Status.OPEN)
+    rating = visible(own, user, MEMBERS, VIA).select_related("drive__study").first()
+    if rating and rating.kind != Kind.DRAFT and (rating.opens_at is None or rating.opens_at <= timezone.now()):
+        return rating
+    return None
 
 
-def _reviewed(request: HttpRequest, pk: int) -> QuerySet[Rating]:
-    return visible(Rating, user_of(request), REVIEWERS, VIA).filter(pk=pk)
+def _own(request: HttpRequest) -> QuerySet[Rating]:
+    return given_to(user_of(request)).filter(Q(locked=False))
 
 
-def _one(allowed: Q, pk: int) -> Rating:
-    return get_object_or_404(Rating.objects.filter(allowed).select_related("drive__study"), pk=pk)
+def _reviewed(request: HttpRequest) -> QuerySet[Rating]:
+    return visible(Rating, user_of(request), REVIEWERS, VIA)
+
+
+def _own_or(request: HttpRequest, others: QuerySet[Rating]) -> QuerySet[Rating]:
+    return Rating.objects.filter(Q(pk__in=_own(request)) | Q(pk__in=others))
+
+
+def _one(allowed: QuerySet[Rating], pk: int) -> Rating:
+    return get_object_or_404(allowed.select_related("drive__study"), pk=pk)

@@ -1,5 +1,6 @@
 from typing import Any
 
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from labeling.drives.serializers import LONGEST_S
@@ -42,11 +43,16 @@ class EditSerializer(serializers.Serializer[Any]):
     note = serializers.CharField(max_length=200, allow_blank=True, default="")
 
 
+@extend_schema_field(MarkSerializer(many=True))
+class StoredMarks(serializers.JSONField):
+    """Marks are stored as the API gives them. Passing each through its serializer would slow every save."""
+
+
 class RatingSerializer(serializers.ModelSerializer[Rating]):
     """A rating as its rater may see it: nothing here tells which drive it is, or that it is a repeat."""
 
     practice = serializers.SerializerMethodField()
-    marks = MarkSerializer(many=True)
+    marks = StoredMarks()
 
     class Meta:
         model = Rating
