@@ -19,7 +19,7 @@ LONGEST_S = 120
 
 
 @transaction.atomic
-def add_example(*, drive: Drive, state: str, start_s: float, length_s: float, caption: str) -> Example:
+def add_example(*, drive: Drive, state: str, start_s: float, duration_s: float, caption: str) -> Example:
     video = drive.video
     if video is None or not video.ready or not 0 <= start_s < video.facts["duration_s"]:
         raise InputError("An example is cut from a drive's video. Choose a time within one.")
@@ -27,7 +27,7 @@ def add_example(*, drive: Drive, state: str, start_s: float, length_s: float, ca
     note_change(drive.study_id)
     times_s = frame_times(video)
     start_s = float(times_s[times_s <= start_s + 1e-6][-1])
-    end_s = min(start_s + length_s, video.facts["duration_s"])
+    end_s = min(start_s + duration_s, video.facts["duration_s"])
     return video.examples.create(state=state, start_s=start_s, end_s=end_s, caption=caption)
 
 

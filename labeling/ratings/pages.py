@@ -22,7 +22,7 @@ def queue(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     entries, studies = queue_of(user), visible(Study, user, MEMBERS)
     to_do = [entry for entry in entries if entry.status != Status.SUBMITTED]
-    barred = {entry.study_id for entry in entries if entry.waits_for == "practice"}
+    barred = {entry.study for entry in entries if entry.waits_for == "practice"}
     page = Paginator(entries, PAGE_SIZE).get_page(request.GET.get("page"))
     context = {
         "page": page,

@@ -17,8 +17,8 @@ _URGENCY = (Status.RETURNED, Status.OPEN, Status.ASSIGNED, Status.SUBMITTED)
 class Entry:
     id: int
     code: str
-    study_id: int
-    study: str
+    study: int
+    study_name: str
     practice: bool
     status: str
     waits_for: str
@@ -42,8 +42,8 @@ def queue_of(user: User) -> list[Entry]:
             Entry(
                 id=rating.pk,
                 code=rating.code,
-                study_id=rating.drive.study_id,
-                study=rating.drive.study.name,
+                study=rating.drive.study_id,
+                study_name=rating.drive.study.name,
                 practice=rating.kind == Kind.PRACTICE,
                 status=rating.status,
                 waits_for="practice" if rating.locked else "" if playable else "video",  # type: ignore[attr-defined]

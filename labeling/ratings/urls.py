@@ -49,7 +49,7 @@ api = [
     path("studies/<int:pk>/raters/", study.Raters.as_view(), name="raters"),
     path("studies/<int:pk>/waivers/", study.Waivers.as_view(), name="waivers"),
     path("studies/<int:pk>/agreement/", study.StudyAgreement.as_view(), name="agreement"),
-    path("studies/<int:pk>/marks/", files.AllMarks.as_view(), name="marks"),
+    path("studies/<int:pk>/marks.csv", files.AllMarks.as_view(), name="marks"),
 ]
 
 pages = [

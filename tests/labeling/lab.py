@@ -127,7 +127,7 @@ class Lab:
         drive = self.study.drives.get(pk=self.ids["drive"])
         import_labels(drive=drive, by_rater={awkward(f"secret{n}"): [Onset(n, "normal")] for n in (1, 2)}, user=None)
         self.call("put", "drives/{reference}/reference/", who="supervisor")
-        example = {"state": "normal", "start_s": 0, "length_s": 2, "caption": awkward("caption")}
+        example = {"state": "normal", "start_s": 0, "duration_s": 2, "caption": awkward("caption")}
         self.make("example", "drives/{reference}/examples/", example)
         work()
         self.ids["practice"] = self.drives[1].ratings.get(rater=self.users["rater"]).pk
@@ -141,7 +141,7 @@ class Lab:
             marks = adding(mark(0, "normal"), mark(9, "drowsy"), mark(5, awkward(said), "comment"), note=awkward(said))
             self.call("post", f"ratings/{{{name}}}/edits/", marks, who)
             self.call("post", f"ratings/{{{name}}}/submit/", who=who)
-        self.call("post", "ratings/{rating}/send-back/", {"comment": awkward("again")}, "supervisor")
+        self.call("post", "ratings/{rating}/send-back/", {"note": awkward("again")}, "supervisor")
         self.make("draft", "drives/{drive}/draft/", {"version": 1}, "supervisor")
         self.call("post", "drives/{drive}/truths/", {"note": awkward("secret")}, "supervisor")
         self.make("self_report", "drives/{drive}/self-reports/", {"time_s": 3, "kss": 4})
@@ -154,7 +154,7 @@ class Lab:
         twin.pk, twin.number, twin.has_model = None, 2, False
         twin.save()
         self.ids["second_run"] = twin.pk
-        self.call("patch", "studies/{study}/training/", {"current": self.ids["run"]})
+        self.call("patch", "studies/{study}/training/", {"current_run": self.ids["run"]})
         work()
 
     def _live(self):

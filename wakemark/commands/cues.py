@@ -12,7 +12,7 @@ from wakemark.options import add_data_option
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("video", type=Path, metavar="VIDEO")
     parser.add_argument(
-        "--model", type=Path, metavar="FILE", help="face_landmarker.task (default: $WAKEMARK_FACE_MODEL)"
+        "--face-model", type=Path, metavar="FILE", help="face_landmarker.task (default: $WAKEMARK_FACE_MODEL)"
     )
     parser.add_argument("--download", action="store_true", help="fetch the model into the data folder if it is missing")
     add_data_option(parser)
@@ -25,11 +25,11 @@ def run(args: argparse.Namespace) -> None:
     from analysis.tables.writing import write_csv
 
     folder = args.data or Path(os.environ.get("WAKEMARK_DATA") or "data")
-    model = args.model or find_model(folder) or (download_model(folder) if args.download else None)
+    model = args.face_model or find_model(folder) or (download_model(folder) if args.download else None)
     if model is None:
         raise InputError(
             f"Cues for {args.video.name} need the face model, {FILE_NAME}. "
-            "Add --download to fetch it (4 MB), or name a copy with --model or WAKEMARK_FACE_MODEL."
+            "Add --download to fetch it (4 MB), or name a copy with --face-model or WAKEMARK_FACE_MODEL."
         )
     write_csv(sys.stdout, Cue._fields, find_cues(args.video, model, _show if sys.stderr.isatty() else None).events)
 

@@ -37,7 +37,7 @@ class LiveDrives(APIView):
         lives = lives.select_related("replays", "stream").defer("monitor")
         return Response(shapes.LiveDriveSerializer(lives, many=True).data)
 
-    @extend_schema(request=shapes.NewLiveDriveSerializer, responses={201: shapes.DetailedSerializer})
+    @extend_schema(request=shapes.NewLiveDriveSerializer, responses={201: shapes.WholeLiveDriveSerializer})
     def post(self, request: Request, pk: int) -> Response:
         """Start a live drive, whose device then needs a token, or a replay."""
         study, user = find(Study, request, RESEARCHERS, pk), user_of(request)
@@ -53,7 +53,7 @@ class LiveDrives(APIView):
 
 
 class OneLiveDrive(APIView):
-    serializer_class = shapes.DetailedSerializer
+    serializer_class = shapes.WholeLiveDriveSerializer
 
     def get(self, request: Request, pk: int) -> Response:
         return _detailed(find_live(request, REVIEWERS, pk))
@@ -104,7 +104,7 @@ class Replay(APIView):
 
 
 class Finish(APIView):
-    @extend_schema(request=None, responses=shapes.DetailedSerializer)
+    @extend_schema(request=None, responses=shapes.WholeLiveDriveSerializer)
     def post(self, request: Request, pk: int) -> Response:
         """End it. A worker then makes an ordinary drive of what a device has sent."""
         live = find_live(request, RESEARCHERS, pk)

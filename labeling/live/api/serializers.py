@@ -92,7 +92,7 @@ class LiveDriveSerializer(serializers.ModelSerializer[LiveDrive]):
         )
 
 
-class DetailedSerializer(LiveDriveSerializer):
+class WholeLiveDriveSerializer(LiveDriveSerializer):
     model = serializers.JSONField(read_only=True, help_text="Its states, measures and normalisation.")
 
     class Meta(LiveDriveSerializer.Meta):

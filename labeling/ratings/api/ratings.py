@@ -25,8 +25,8 @@ REFUSAL = OpenApiResponse(OpenApiTypes.OBJECT, "`reason` is `clash` or `closed`,
 class QueueEntrySerializer(serializers.Serializer[Any]):
     id = serializers.IntegerField()
     code = serializers.CharField()
-    study_id = serializers.IntegerField()
-    study = serializers.CharField()
+    study = serializers.IntegerField()
+    study_name = serializers.CharField()
     practice = serializers.BooleanField()
     status = serializers.CharField()
     waits_for = serializers.CharField(help_text="`video`, `practice`, or empty where it can be opened.")
@@ -48,7 +48,7 @@ class SubmitSerializer(serializers.Serializer[Any]):
 
 
 class RestoreSerializer(serializers.Serializer[Any]):
-    number = serializers.IntegerField()
+    revision = serializers.IntegerField(source="number")
 
 
 class Queue(APIView):

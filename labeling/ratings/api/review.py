@@ -28,7 +28,7 @@ class RaterSerializer(serializers.Serializer[Any]):
 
 
 class SendBackSerializer(serializers.Serializer[Any]):
-    comment = serializers.CharField(max_length=2000, help_text="The rater reads this.")
+    note = serializers.CharField(source="comment", max_length=2000, help_text="The rater reads this.")
 
 
 class DraftStartSerializer(serializers.Serializer[Any]):

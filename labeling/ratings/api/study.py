@@ -69,7 +69,7 @@ class OwnSchemeSerializer(serializers.Serializer[Any]):
 class NewExampleSerializer(serializers.Serializer[Any]):
     state = serializers.CharField(max_length=60)
     start_s = seconds()
-    length_s = FiniteFloat(min_value=1, max_value=examples.LONGEST_S)
+    duration_s = FiniteFloat(min_value=1, max_value=examples.LONGEST_S)
     caption = serializers.CharField(max_length=200, allow_blank=True, default="")
 
 

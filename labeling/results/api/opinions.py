@@ -21,7 +21,7 @@ class SuggestedOnsetSerializer(serializers.Serializer[Any]):
     state = serializers.CharField()
 
 
-class DisputeSerializer(serializers.Serializer[Any]):
+class DisagreementSerializer(serializers.Serializer[Any]):
     start_s = serializers.FloatField()
     end_s = serializers.FloatField()
     actual = serializers.CharField()
@@ -34,7 +34,7 @@ class OpinionSerializer(serializers.Serializer[Any]):
     run = serializers.IntegerField(allow_null=True, help_text="The run whose model is current.")
     reason = serializers.CharField(help_text="Why there is no opinion; empty where there is one.")
     onsets = SuggestedOnsetSerializer(many=True, help_text="For a drive without ground truth.")
-    disagreements = DisputeSerializer(many=True, help_text="For a drive with ground truth.")
+    disagreements = DisagreementSerializer(many=True, help_text="For a drive with ground truth.")
 
 
 def _opinions(request: Request, study: Study, drives: Sequence[DriveInput]) -> list[dict[str, Any]]:

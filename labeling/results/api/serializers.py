@@ -74,10 +74,15 @@ class WholeRunSerializer(RunSerializer):
 
 
 class RunDriveSerializer(serializers.ModelSerializer[RunDrive]):
+    participant = serializers.CharField(source="participant_name")
+    participant_id = serializers.IntegerField(allow_null=True)
+    drive = serializers.CharField(source="name")
+    drive_id = serializers.IntegerField(allow_null=True)
+
     class Meta:
         model = RunDrive
         fields = (
-            *("position", "drive", "name", "participant", "participant_name", "cohort", "attributes", "unusable"),
+            *("position", "participant", "participant_id", "drive", "drive_id", "cohort", "attributes", "unusable"),
             *("truth_version", "suggested", "onsets", "beats_fingerprint", "offset_s", "drift_ppm", "outlier_share"),
             "usable_fraction",
         )
@@ -96,9 +101,9 @@ class WindowSerializer(serializers.Serializer[Any]):
 
 
 class TrainingSerializer(serializers.ModelSerializer[Training]):
-    current = serializers.IntegerField(source="current_id", help_text="The id of the run whose model is current.")
+    current_run = serializers.IntegerField(source="current_id", help_text="The run whose model is current.")
     quiet_s = serializers.IntegerField(min_value=0, max_value=3600, help_text="The pause in edits that it waits for.")
 
     class Meta:
         model = Training
-        fields = ("current", "automatic", "quiet_s")
+        fields = ("current_run", "automatic", "quiet_s")

@@ -29,7 +29,7 @@ def scores(results: Results) -> Table:
 
 def confusion(results: Results) -> Table:
     states = results.scheme.names
-    return (*_WHOSE, "actual", "predicted", "windows", "row_share"), (
+    return (*_WHOSE, "actual", "predicted", "windows", "row_fraction"), (
         (*whose, actual, predicted, count, count / sum(counts) if any(counts) else None)
         for whose, own in _matrices(results)
         for actual, counts in zip(states, own["confusion"], strict=True)

@@ -30,7 +30,7 @@ class BinItemSerializer(serializers.ModelSerializer[BinItem]):
         fields = ("id", "kind", "title", "study", "erasing", "deleted_by", "created_at")
 
 
-class EmptySerializer(serializers.Serializer[Any]):
+class EmptyBinSerializer(serializers.Serializer[Any]):
     items = serializers.ListField(child=serializers.IntegerField(min_value=1, max_value=2**62), max_length=10_000)
 
 
@@ -112,10 +112,10 @@ class Restore(APIView):
 
 
 class EmptyBin(APIView):
-    @extend_schema(request=EmptySerializer, responses={204: None})
+    @extend_schema(request=EmptyBinSerializer, responses={204: None})
     def post(self, request: Request) -> Response:
         """Delete these items for good. They are named, so that what someone has just binned does not go unseen."""
-        ids = set(validated(EmptySerializer, request)["items"])
+        ids = set(validated(EmptyBinSerializer, request)["items"])
         items = list(binning.bin_of(user_of(request)).filter(pk__in=ids))
         if len(items) < len(ids):
             raise InputError("Some of these are no longer in your bin, so nothing was deleted. Reload the page.")

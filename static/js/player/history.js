@@ -47,7 +47,7 @@ export function install(player) {
 
   async function restore(number) {
     try {
-      await sheet.rewrite(() => api("POST", `${sheet.url}restore/`, { number }));
+      await sheet.rewrite(() => api("POST", `${sheet.url}restore/`, { revision: number }));
       say(`Restored revision ${number}.`);
     } catch (error) {
       say(error.message);

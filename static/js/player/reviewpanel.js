@@ -17,7 +17,7 @@ function makeExample({ setup, clock, sheet, say }, drive) {
   clock.pause();
   const here = sheet.onsets.findLast((mark) => mark.time_s <= clock.time)?.value;
   const states = setup.states.map((state) => [state.name, state.label]);
-  const length = element("input", { name: "length_s", type: "number", min: 1, max: 120, value: 10, required: true });
+  const length = element("input", { name: "duration_s", type: "number", min: 1, max: 120, value: 10, required: true });
   const body = [
     element("p", {}, "Every rater of this study will be able to see this clip, without sound."),
     field("An example of", select({ name: "state" }, states, here)),
@@ -45,7 +45,7 @@ export function reviewPanel(player, { ratings, submitted, truths, comparison }, 
       say(`The draft now starts from ${origin}. Ctrl+Z brings back what it had.`);
     });
   const sendBack = ({ id, rater_name }) => {
-    const comment = element("textarea", { name: "comment", rows: 4, maxlength: 2000, required: true });
+    const comment = element("textarea", { name: "note", rows: 4, maxlength: 2000, required: true });
     return ask(`Send back to ${rater_name}`, [field("Comment", comment, "Say nothing of the other raters' marks.")], {
       confirm: "Send back",
       run: (values) => api("POST", `/api/v1/ratings/${id}/send-back/`, values).then(load),

@@ -97,7 +97,7 @@ def test_two_blind_raters_one_losing_the_network_are_settled_and_trained_on(serv
 
     run = owner.post(f"studies/{study}/runs/", protocols=["unseen"], shuffles=1)["id"]
     assert {job["status"] for job in owner.wait_for_jobs(study)} == {"done"}
-    used = next(given for given in owner.get(f"runs/{run}/drives/") if given["drive"] == drive)
+    used = next(given for given in owner.get(f"runs/{run}/drives/") if given["drive_id"] == drive)
     assert used["truth_version"] == 1
     assert "P00" in owner.get(f"runs/{run}/")["report"]["protocols"]["unseen"]["participants"]
 

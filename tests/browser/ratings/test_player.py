@@ -6,11 +6,19 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.firefox import firefox
 from tests.browser.rating import go_to, mark, marks_of, press, ready, saved, saving, shown_frame, submit
 from tests.clips import READ_FRAME_NUMBER_JS, ntsc_times, numbered_clip, variable_times
 from tests.server import PASSWORD
 
 TIMES_S = {"ntsc": ntsc_times(600), "variable": variable_times(400), "even": np.arange(600) / 10}
+# The picture is read just before and just after the player handles each press of 2.
+NOTE_FRAMES_AT_KEY_JS = f"""() => {{
+  const read = () => ({READ_FRAME_NUMBER_JS})(document.querySelector("video"));
+  window.seen = [];
+  addEventListener("keydown", (event) => event.key === "2" && seen.push([read()]), true);
+  addEventListener("keydown", (event) => event.key === "2" && seen.at(-1).push(read()));
+}}"""
 numbers = count(1)
 
 
@@ -38,7 +46,7 @@ def start(lab, open_page):
         rater = lab.owner.invite(lab.study, f"rater{next(numbers)}", "rater") if fresh else lab.rater
         users = {member["username"]: member["user"] for member in lab.owner.get(f"studies/{lab.study}/members/")}
         rating = lab.owner.post(f"drives/{lab.drives[clip]}/ratings/", rater=users[rater.username])["id"]
-        rater.post(f"ratings/{rating}/restore/", number=0)
+        rater.post(f"ratings/{rating}/restore/", revision=0)
         return ready(open_page(rater, f"/ratings/{rating}/?t=0")), rater, rating
 
     return open_
@@ -65,16 +73,62 @@ def test_a_mark_shows_the_same_frame_after_reloading_every_time(start, clip):
         assert shown_frame(page) == frame
 
 
+@pytest.mark.firefox
+def test_marks_keep_their_frames_in_firefox(server, lab, tmp_path):
+    def open_player(rating):
+        tab.goto(f"{server.url}/ratings/{rating}/?t=0")
+        tab.wait_until("document.querySelector('#player[data-ready]')")
+
+    def frame_shown():
+        tab.wait_until("document.querySelector('video:not([data-waiting])')")
+        tab.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        return tab.evaluate(f"({READ_FRAME_NUMBER_JS})(document.querySelector('video'))")
+
+    def frames_marked(rating, clip):
+        tab.wait_until("document.querySelector('[data-part=saving]').textContent === 'Saved'")
+        return [int(np.argmin(abs(TIMES_S[clip] - time_s))) for time_s, _ in marks_of(lab.rater, rating)]
+
+    with firefox(tmp_path) as tab:
+        tab.sign_in(lab.rater)
+        for clip in ("ntsc", "variable"):
+            rating, times_s, chance = unmarked_rating(lab, lab.rater, clip), TIMES_S[clip], random.Random(1)
+            open_player(rating)
+            frames = sorted({0, len(times_s) - 1, *chance.sample(range(3, len(times_s) - 3), 10)})
+            for frame in chance.sample(frames, len(frames)):
+                steps = min(frame, chance.randrange(3))
+                tab.press("g", *f"{times_s[frame - steps] + 0.004:.4f}", "Enter")
+                tab.wait_until("!document.querySelector('dialog')")
+                tab.press(*["ArrowRight"] * steps)
+                assert frame_shown() == frame
+                tab.press(chance.choice("123"))
+            assert frames_marked(rating, clip) == frames
+            open_player(rating)
+            for frame in frames:
+                tab.press("]")
+                assert frame_shown() == frame
+
+        rating = unmarked_rating(lab, lab.rater, "variable")
+        open_player(rating)
+        tab.evaluate(f"({NOTE_FRAMES_AT_KEY_JS})()")
+        tab.press("ArrowUp", "ArrowUp", "Space")
+        for frame in range(10, 110, 20):
+            tab.wait_until(f"document.querySelector('video').currentTime > {TIMES_S['variable'][frame]}")
+            tab.press("2")
+        tab.press("Space")
+        assert_marked_as_seen(frames_marked(rating, "variable"), tab.evaluate("seen"))
+    assert tab.errors == []
+
+
+def assert_marked_as_seen(marked, seen):
+    assert marked
+    assert all(any(before <= frame <= after for before, after in seen) for frame in marked), (marked, seen)
+    assert all(any(before <= frame <= after for frame in marked) for before, after in seen), (marked, seen)
+
+
 def test_a_mark_made_while_playing_lands_on_the_frame_then_shown(start):
     clip = "variable"
     page, rater, rating = start(clip)
-    # The picture is read just before and just after the player handles each key.
-    page.evaluate(f"""() => {{
-      const read = () => ({READ_FRAME_NUMBER_JS})(document.querySelector("video"));
-      window.seen = [];
-      addEventListener("keydown", (event) => event.key === "2" && seen.push([read()]), true);
-      addEventListener("keydown", (event) => event.key === "2" && seen.at(-1).push(read()));
-    }}""")
+    page.evaluate(NOTE_FRAMES_AT_KEY_JS)
     press(page, "ArrowUp", "ArrowUp", "Space")
     for frame in range(10, 110, 20):
         page.wait_for_function(f"() => document.querySelector('video').currentTime > {TIMES_S[clip][frame]}")
@@ -82,10 +136,7 @@ def test_a_mark_made_while_playing_lands_on_the_frame_then_shown(start):
     press(page, "Space")
     saved(page)
     marked = [int(np.argmin(abs(TIMES_S[clip] - time_s))) for time_s, _ in marks_of(rater, rating)]
-    seen = page.evaluate("seen")
-    assert marked
-    assert all(any(before <= frame <= after for before, after in seen) for frame in marked)
-    assert all(any(before <= frame <= after for frame in marked) for before, after in seen)
+    assert_marked_as_seen(marked, page.evaluate("seen"))
     assert page.locator("[data-part=frame]").inner_text() == f"frame {shown_frame(page)}"
 
 

@@ -58,7 +58,7 @@ def test_ratings_that_may_not_be_independent_are_counted(study, drive, raters, r
 
 def test_queries_do_not_grow_with_the_study(study, filmed, raters, supervisor):
     pages = [f"/studies/{study.pk}/{page}/" for page in ("rating", "agreement")] + [
-        f"/api/v1/studies/{study.pk}/marks/"
+        f"/api/v1/studies/{study.pk}/marks.csv"
     ]
     reviewing, rating = client_of(supervisor), client_of(raters[0])
     counts = []

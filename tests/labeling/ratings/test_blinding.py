@@ -102,7 +102,7 @@ def test_raters_get_a_copy_without_sound_unless_the_study_allows_it(study, resea
 
 
 def test_an_example_gives_raters_only_its_own_seconds(drive, filmed, rater, supervisor):
-    body = {"state": "drowsy", "start_s": 50, "length_s": 5, "caption": "Lids"}
+    body = {"state": "drowsy", "start_s": 50, "duration_s": 5, "caption": "Lids"}
     example = post(supervisor, f"drives/{drive.pk}/examples/", body, 201)["id"]
     other = filmed("P02")
     assert get(rater, f"ratings/{drive.ratings.get().pk}/player/")["examples"] == []

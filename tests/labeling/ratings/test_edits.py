@@ -46,13 +46,13 @@ def test_history_says_who_did_what_and_restores_any_revision(rating, rater, send
     edits = [adding(onset), adding(mark(5, "hm", "comment")), adding(mark(1, "drowsy"), force=True)]
     states = [[], *(send(edit)["marks"] for edit in edits)]
     for number in (1, 3, 0, 2):
-        assert post(rater, f"ratings/{rating.pk}/restore/", {"number": number})["marks"] == states[number]
+        assert post(rater, f"ratings/{rating.pk}/restore/", {"revision": number})["marks"] == states[number]
     history = get(rater, f"ratings/{rating.pk}/revisions/")
     assert [(step["author"], step["action"]) for step in history] == [("rater", "edit")] * 3 + [
         ("rater", "restore")
     ] * 4
     assert {"before": onset, "after": None} in history[2]["changes"]
-    assert "no revision 99" in post(rater, f"ratings/{rating.pk}/restore/", {"number": 99}, 400)["detail"]
+    assert "no revision 99" in post(rater, f"ratings/{rating.pk}/restore/", {"revision": 99}, 400)["detail"]
 
 
 def test_a_submitted_rating_is_closed_until_its_rater_reopens_it(rating, rater, send):
@@ -62,7 +62,7 @@ def test_a_submitted_rating_is_closed_until_its_rater_reopens_it(rating, rater, 
     post(rater, f"ratings/{rating.pk}/submit/", {"revision": 1})
     late = adding(mark(4, "drowsy"))
     assert send(late, 409)["reason"] == "closed"
-    post(rater, f"ratings/{rating.pk}/restore/", {"number": 0}, 400)
+    post(rater, f"ratings/{rating.pk}/restore/", {"revision": 0}, 400)
     post(rater, f"ratings/{rating.pk}/reopen/")
     assert len(send(late)["marks"]) == 2
 

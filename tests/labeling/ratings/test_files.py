@@ -74,7 +74,7 @@ def test_the_table_of_all_marks_keeps_text_as_text(study, filmed, rater, researc
     rating = rate(filmed("=cmd|x"), rater, {0: "normal"}, submit=False)
     post(rater, f"ratings/{rating.pk}/edits/", adding(mark(3, '=HYPERLINK("x")\n졸음', "comment")))
     post(rater, f"ratings/{rating.pk}/submit/")
-    content = client_of(researcher).get(f"/api/v1/studies/{study.pk}/marks/").content
+    content = client_of(researcher).get(f"/api/v1/studies/{study.pk}/marks.csv").content
     rows = list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))
     assert {row["participant"] for row in rows} == {"'=cmd|x"}
     values = [(row["source"], row["value"]) for row in rows]

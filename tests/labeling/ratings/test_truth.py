@@ -80,7 +80,7 @@ def test_a_rating_sent_back_reopens_with_the_comment_and_needs_review_again(stud
     seen = {str(rating.pk): rating.revision for rating in disputed}
     post(supervisor, f"drives/{drive.pk}/draft/", {"rating": ann.pk})
     post(supervisor, f"drives/{drive.pk}/truths/", {"seen": seen}, 201)
-    post(supervisor, f"ratings/{ann.pk}/send-back/", {"comment": "Look at 1:10"})
+    post(supervisor, f"ratings/{ann.pk}/send-back/", {"note": "Look at 1:10"})
     entry = get(ann.rater, "queue/")[0]
     assert (entry["status"], entry["note"]) == ("returned", "Look at 1:10")
     fill(ann, {70: "normal"})

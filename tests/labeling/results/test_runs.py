@@ -52,7 +52,7 @@ def test_a_run_gives_the_numbers_and_the_model_of_the_command_line(study, drives
         assert ours["unseen"][key] == printed[key]
     assert ours["unseen"]["balanced_accuracy"] > 0.6
 
-    (tmp_path / "web.safetensors").write_bytes(get(researcher, f"runs/{run.pk}/model/"))
+    (tmp_path / "web.safetensors").write_bytes(get(researcher, f"runs/{run.pk}/model.safetensors"))
     used = run.drives.first()
     drive = snapshot.labelled(used, stored.kept_beats(used))
     web, command = (load_model(tmp_path / f"{name}.safetensors").predict(drive) for name in ("web", "command"))
@@ -110,7 +110,7 @@ def test_retraining_takes_the_new_labels_and_succeeds_the_current_model(run, stu
     assert listed == [(other.pk, False, False), (second.pk, False, True), (run.pk, True, False)]
     assert second.settings == run.settings and second.drives.first().truth_version == 2
 
-    client_of(researcher).patch(f"/api/v1/studies/{study.pk}/training/", {"current": run.pk})
+    client_of(researcher).patch(f"/api/v1/studies/{study.pk}/training/", {"current_run": run.pk})
     assert get(researcher, f"runs/{run.pk}/")["current"]
     compared = get(researcher, f"studies/{study.pk}/comparison/", run=[other.pk, run.pk])
     assert {"name": "Seed", "values": ["0", "1"]} in compared["settings"] and not compared["same_inputs"]

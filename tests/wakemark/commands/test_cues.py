@@ -19,5 +19,5 @@ def test_a_file_that_is_no_video_exits_2(real_data, capsys):
 
 
 def test_a_model_that_is_named_but_missing_exits_2(real_data, tmp_path, capsys):
-    assert main(["cues", str(real_data / "video/mjpeg.AVI"), "--model", str(tmp_path / "gone.task")]) == 2
+    assert main(["cues", str(real_data / "video/mjpeg.AVI"), "--face-model", str(tmp_path / "gone.task")]) == 2
     assert "gone.task cannot be opened" in capsys.readouterr().err

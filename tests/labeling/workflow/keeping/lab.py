@@ -55,7 +55,7 @@ def make_lab():
     correct(stream=drive.signal, action="delete", time_s=beat_s + 0.5, user=researcher)
     fill(assign(drive=drive, rater=rater), {0: "normal", 1: "drowsy"})
     set_truth(drive=drive, onsets=onsets_of(DROWSINESS), user=researcher)
-    add_example(drive=drive, state="drowsy", start_s=0.2, length_s=0.5, caption="")
+    add_example(drive=drive, state="drowsy", start_s=0.2, duration_s=0.5, caption="")
     override(participant=drive.participant, measures=["mean_ibi_ms", "sdnn_ms"], grouping=[])
     review(participant=drive.participant, user=researcher, verdict="comment", text=f"{NAME} yawned early.")
     run = queue_run(study=study, settings=Settings.from_json(QUICK), user=researcher)

@@ -88,7 +88,7 @@ def test_a_model_made_of_their_windows_goes_and_one_that_excluded_them_is_not_ma
     review(participant=lab.person, user=lab.researcher, verdict="excluded", text="Fell ill.")
     without = queue_run(study=lab.study, settings=Settings.from_json(QUICK | quick), user=None)
     work()
-    client_of(lab.researcher).patch(f"/api/v1/studies/{lab.study.pk}/training/", {"current": neighbours.pk})
+    client_of(lab.researcher).patch(f"/api/v1/studies/{lab.study.pk}/training/", {"current_run": neighbours.pk})
     assert current_run(lab.study) == neighbours
 
     with committing():
