@@ -1,15 +1,18 @@
-"""What every page and API answer goes through: its headers, and the answer when the server fails."""
+"""What every page and API answer goes through: its headers, and the answer when no view gives one."""
 
 import sys
 from collections.abc import Callable
 
-from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, HttpResponsePermanentRedirect, JsonResponse
+from django.middleware.common import CommonMiddleware
 from django.template.loader import render_to_string
 from django.views import defaults
 
 from labeling.jobs.faults import Fault, fault_of
 
 View = Callable[[HttpRequest], HttpResponseBase]
+
+API = "/api/v1/"
 
 # Plotly fills an empty style element, whose hash this is, and exports pictures through blobs. States get their
 # colours from style attributes. All else comes from this server's files alone.
@@ -35,9 +38,27 @@ def private_responses(get_response: View) -> View:
     return middleware
 
 
+class _SameRequest(HttpResponsePermanentRedirect):
+    status_code = 308
+
+
+class AppendSlash(CommonMiddleware):
+    """After the usual 301, a client would repeat a POST as a GET and take the list it gets for success."""
+
+    response_redirect_class = _SameRequest
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if request.path.startswith(API):
+        return JsonResponse({"detail": "There is no such route. /api/ lists them all."}, status=404)
+    return defaults.page_not_found(request, exception)
+
+
 def server_error(request: HttpRequest) -> HttpResponse:
     """Django's last resort. An outage is named, so that people and scripts know that trying again will help."""
     if (fault := fault_of(sys.exception())) not in OUTAGES:
+        if request.path.startswith(API):
+            return JsonResponse({"detail": "Something unexpected went wrong. The server's log says where."}, status=500)
         return defaults.server_error(request)
     status, detail = OUTAGES[fault]
     headers = {"Retry-After": "5"}

@@ -33,6 +33,7 @@ api = [
     *workflow.api,
 ]
 
+handler404 = "wakemark.middleware.not_found"
 handler500 = "wakemark.middleware.server_error"
 
 urlpatterns = [

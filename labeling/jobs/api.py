@@ -25,6 +25,7 @@ class JobSerializer(serializers.ModelSerializer[Job]):
 class Jobs(APIView):
     @extend_schema(responses=JobSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
+        """The study's background jobs."""
         return Response(JobSerializer(find(Study, request, REVIEWERS, pk).jobs, many=True).data)
 
 
@@ -32,6 +33,7 @@ class OneJob(APIView):
     serializer_class = JobSerializer
 
     def get(self, request: Request, pk: int) -> Response:
+        """A job's status and progress, or why it failed."""
         return Response(JobSerializer(find(Job, request, REVIEWERS, pk)).data)
 
 

@@ -3,12 +3,13 @@
 import errno
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
+from django.http import Http404
 from rest_framework import serializers
-from rest_framework.exceptions import ParseError
+from rest_framework.exceptions import ParseError, ValidationError
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.parsers import JSONParser
 from rest_framework.renderers import BaseRenderer
@@ -18,6 +19,8 @@ from rest_framework.views import exception_handler
 
 from analysis.errors import InputError
 from labeling.studies.throttle import ThrottledError
+
+NOT_FOUND = "That does not exist, or your roles do not reach it."
 
 
 class FiniteFloat(serializers.FloatField):
@@ -78,6 +81,11 @@ def validated(serializer: type[serializers.Serializer[Any]], request: Request, p
 
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
+    """Every refusal has a ``detail`` that can be shown as it is."""
+    if isinstance(error, ValidationError):
+        return Response({"detail": " ".join(_sentences(error.detail)), "fields": error.detail}, status=400)
+    if isinstance(error, Http404):
+        return Response({"detail": NOT_FOUND}, status=404)
     if isinstance(error, InputError):
         return Response({"detail": str(error)}, status=400)
     if isinstance(error, RequestDataTooBig | TooManyFieldsSent | TooManyFilesSent):
@@ -87,3 +95,12 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
     if isinstance(error, OSError) and error.errno == errno.ENOSPC:
         return Response({"detail": "The server's disk is full. Free some space there and try again."}, status=507)
     return exception_handler(error, context)
+
+
+def _sentences(errors: Any, field: str = "") -> Iterator[str]:
+    """Nested errors, each after the name of its innermost field."""
+    if isinstance(errors, str):
+        yield f"{field.replace('_', ' ')}: {errors}" if field else errors
+        return
+    for key, inner in errors.items() if isinstance(errors, dict) else enumerate(errors):
+        yield from _sentences(inner, field if isinstance(key, int) or key == "non_field_errors" else key)

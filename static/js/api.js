@@ -51,14 +51,5 @@ export async function api(method, url, body, init = {}) {
 
 function describe(status, body) {
   if (status === 401) return "You have been signed out. Sign in again in another tab, then try again.";
-  if (!body) return `The server answered with error ${status}. Try again.`;
-  return body.detail ?? flatten(body).join(" ");
-}
-
-/** Field errors as sentences that name the field. */
-function flatten(errors, field = "") {
-  if (typeof errors === "string") return [field ? `${field.replaceAll("_", " ")}: ${errors}` : errors];
-  return Object.entries(errors).flatMap(([key, value]) =>
-    flatten(value, /^(\d+|non_field_errors)$/.test(key) ? field : key),
-  );
+  return body?.detail ?? `The server answered with error ${status}. Try again.`;
 }

@@ -99,6 +99,7 @@ class OneAlignment(APIView):
     serializer_class = AlignmentSerializer
 
     def get(self, request: Request, pk: int) -> Response:
+        """An alignment, with its `job` while it is open."""
         return Response(AlignmentSerializer(_find(request, REVIEWERS, pk)).data)
 
     def delete(self, request: Request, pk: int) -> Response:

@@ -33,11 +33,13 @@ def _with_participant(data: dict[str, Any], study: Study) -> dict[str, Any]:
 class Drives(APIView):
     @extend_schema(responses=DriveSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
+        """The study's drives, with their streams."""
         drives = find(Study, request, REVIEWERS, pk).drives.prefetch_related("streams")
         return Response(DriveSerializer(drives, many=True).data)
 
     @extend_schema(request=DriveSerializer, responses={201: DriveSerializer})
     def post(self, request: Request, pk: int) -> Response:
+        """Add an empty drive. Its files are added as streams."""
         study = find(Study, request, RESEARCHERS, pk)
         drive = services.create_drive(**_with_participant(validated(DriveSerializer, request), study))
         return Response(DriveSerializer(drive).data, status=201)
@@ -47,9 +49,11 @@ class OneDrive(APIView):
     serializer_class = DriveSerializer
 
     def get(self, request: Request, pk: int) -> Response:
+        """A drive and its streams."""
         return Response(DriveSerializer(find(Drive, request, REVIEWERS, pk)).data)
 
     def patch(self, request: Request, pk: int) -> Response:
+        """Change a drive's name, participant, place in the order, attributes or KSS."""
         drive = find(Drive, request, RESEARCHERS, pk)
         services.change_drive(drive=drive, **_with_participant(validated(DriveSerializer, request, True), drive.study))
         return Response(DriveSerializer(drive).data)
@@ -73,6 +77,7 @@ class OneStream(APIView):
     serializer_class = StreamSerializer
 
     def get(self, request: Request, pk: int) -> Response:
+        """A stream's files and settings, and the `facts` that processing found."""
         return Response(StreamSerializer(find_stream(request, REVIEWERS, pk)).data)
 
     def patch(self, request: Request, pk: int) -> Response:

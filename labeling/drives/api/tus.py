@@ -117,6 +117,7 @@ class OneUpload(TusView):
         return Response(status=204, headers={"Upload-Offset": str(upload.received)})
 
     def delete(self, request: Request, pk: str) -> Response:
+        """Give up an upload, and delete what has arrived."""
         uploads.discard(upload=_own(request, pk))
         return Response(status=204)
 

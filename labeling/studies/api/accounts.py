@@ -42,10 +42,12 @@ class SignIn(APIView):
 class Tokens(APIView):
     @extend_schema(responses=TokenSerializer(many=True))
     def get(self, request: Request) -> Response:
+        """Your API tokens, without their secrets."""
         return Response(TokenSerializer(user_of(request).tokens, many=True).data)
 
     @extend_schema(request=TokenSerializer, responses={201: TokenSerializer})
     def post(self, request: Request) -> Response:
+        """Make an API token."""
         return _new_token(user_of(request), validated(TokenSerializer, request)["name"])
 
 
@@ -77,6 +79,7 @@ class AccountResetLink(APIView):
 
     @extend_schema(responses={204: None})
     def delete(self, request: Request, pk: int) -> Response:
+        """As the administrator, withdraw the account's reset link."""
         require_administrator(request)
         resets.withdraw_link(user=get_object_or_404(User, pk=pk))
         return Response(status=204)

@@ -63,6 +63,7 @@ class OneInvitation(APIView):
     serializer_class = InvitationSerializer
 
     def delete(self, request: Request, pk: int) -> Response:
+        """Withdraw an invitation."""
         invitation = find(invitations.open_invitations(), request, RESEARCHERS, pk)
         invitations.withdraw(invitation=invitation, by=user_of(request))
         return Response(status=204)

@@ -51,9 +51,11 @@ class OneStudy(APIView):
     serializer_class = StudySerializer
 
     def get(self, request: Request, pk: int) -> Response:
+        """A study and its scheme. Poll `busy` to wait for the workers."""
         return Response(StudySerializer(find(Study, request, MEMBERS, pk)).data)
 
     def patch(self, request: Request, pk: int) -> Response:
+        """Rename a study."""
         study = find(Study, request, RESEARCHERS, pk)
         services.rename_study(study=study, name=validated(StudySerializer, request, True).get("name", study.name))
         return Response(StudySerializer(study).data)
@@ -62,10 +64,12 @@ class OneStudy(APIView):
 class Cohorts(APIView):
     @extend_schema(responses=CohortSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
+        """The study's cohorts."""
         return Response(CohortSerializer(find(Study, request, REVIEWERS, pk).cohorts, many=True).data)
 
     @extend_schema(request=CohortSerializer, responses={201: CohortSerializer})
     def post(self, request: Request, pk: int) -> Response:
+        """Add a cohort."""
         cohort = Cohort(study=find(Study, request, RESEARCHERS, pk))
         services.save_cohort(cohort=cohort, **validated(CohortSerializer, request))
         return Response(CohortSerializer(cohort).data, status=201)
@@ -75,6 +79,7 @@ class OneCohort(APIView):
     serializer_class = CohortSerializer
 
     def patch(self, request: Request, pk: int) -> Response:
+        """Rename a cohort."""
         cohort = find(Cohort, request, RESEARCHERS, pk)
         services.save_cohort(cohort=cohort, name=validated(CohortSerializer, request, True).get("name", cohort.name))
         return Response(CohortSerializer(cohort).data)
@@ -83,11 +88,13 @@ class OneCohort(APIView):
 class Participants(APIView):
     @extend_schema(responses=ParticipantSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
+        """The study's participants."""
         participants = find(Study, request, REVIEWERS, pk).participants.select_related("cohort")
         return Response(ParticipantSerializer(participants, many=True).data)
 
     @extend_schema(request=ParticipantSerializer, responses={201: ParticipantSerializer})
     def post(self, request: Request, pk: int) -> Response:
+        """Add a participant."""
         participant = Participant(study=find(Study, request, RESEARCHERS, pk))
         data = validated(ParticipantSerializer, request)
         services.save_participant(participant=participant, name=data["name"], cohort=data.get("cohort") or "")
@@ -98,9 +105,11 @@ class OneParticipant(APIView):
     serializer_class = ParticipantSerializer
 
     def get(self, request: Request, pk: int) -> Response:
+        """A participant and their cohort."""
         return Response(ParticipantSerializer(find(Participant, request, REVIEWERS, pk)).data)
 
     def patch(self, request: Request, pk: int) -> Response:
+        """Rename a participant, or move them to another cohort."""
         participant = find(Participant, request, RESEARCHERS, pk)
         data = {**ParticipantSerializer(participant).data, **validated(ParticipantSerializer, request, True)}
         services.save_participant(participant=participant, name=data["name"], cohort=data["cohort"] or "")

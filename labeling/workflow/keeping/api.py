@@ -136,6 +136,7 @@ class Erase(APIView):
 class Exports(APIView):
     @extend_schema(responses=ExportSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
+        """The study's archives."""
         return Response(ExportSerializer(find(Study, request, RESEARCHERS, pk).exports, many=True).data)
 
     @extend_schema(request=NewExportSerializer, responses={202: ExportSerializer})
@@ -150,9 +151,11 @@ class OneExport(APIView):
     serializer_class = ExportSerializer
 
     def get(self, request: Request, pk: int) -> Response:
+        """An archive, with its `download` once it is written."""
         return Response(ExportSerializer(find(Export, request, RESEARCHERS, pk)).data)
 
     def delete(self, request: Request, pk: int) -> Response:
+        """Remove an archive from the server."""
         exporting.discard_export(export=find(Export, request, RESEARCHERS, pk))
         return Response(status=204)
 
@@ -160,6 +163,7 @@ class OneExport(APIView):
 class ExportArchive(APIView):
     @extend_schema(responses={(200, "application/zip"): OpenApiTypes.BINARY})
     def get(self, request: Request, pk: int) -> HttpResponseBase:
+        """The archive itself."""
         export = find(Export.objects.exclude(bytes=None), request, RESEARCHERS, pk)
         name = f"{slugify(export.study.name, allow_unicode=True)[:120] or 'study'}.wakemark.zip"
         audit.record_export(study_id=export.study_id, user=user_of(request), what=f"Downloaded {export}")

@@ -35,3 +35,22 @@ def test_a_form_with_too_many_fields_is_told_so(researcher):
     )
     assert answer.status_code == 400
     assert "holds too much" in answer.json()["detail"]
+
+
+def test_faulty_fields_are_named_in_a_sentence_and_listed(study, researcher):
+    body = {"participant": "someone", "attributes": {"speed": None}}
+    answer = client_of(researcher).post(f"/api/v1/studies/{study.pk}/drives/", body).json()
+    assert answer["detail"] == "participant: A valid integer is required. speed: This field may not be null."
+    assert answer["fields"]["attributes"] == {"speed": ["This field may not be null."]}
+
+
+@pytest.mark.parametrize(("path", "cause"), [("nowhere/", "no such route"), ("studies/999999/", "does not exist")])
+def test_what_is_not_there_is_answered_in_json(researcher, path, cause):
+    answer = client_of(researcher).get(f"/api/v1/{path}")
+    assert answer.status_code == 404
+    assert cause in answer.json()["detail"]
+
+
+def test_a_post_without_the_last_slash_is_sent_on_as_a_post(researcher):
+    answer = client_of(researcher).post("/api/v1/studies", {"name": "New"})
+    assert (answer.status_code, answer["Location"]) == (308, "/api/v1/studies/")
