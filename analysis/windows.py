@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
 from analysis.onsets import Stretch
 
 # A window counts when this share of it is usable signal of one state. The slack absorbs rounding.
@@ -14,11 +17,19 @@ def sliding(stretches: Sequence[Stretch], window_s: float, step_s: float) -> lis
 
     A window that runs past its stretch is cut at the end of it, and dropped if under 80% of it is left.
     """
+    return [
+        Stretch(state, *span)
+        for state, start_s, end_s in stretches
+        for span in spans_within(start_s, end_s, window_s, step_s).tolist()
+    ]
+
+
+def spans_within(start_s: float, end_s: float, window_s: float, step_s: float) -> NDArray[np.float64]:
+    """The windows of one stretch, as rows of start and end."""
     if window_s <= 0 or step_s <= 0:
         raise ValueError("A window and its step must be longer than zero.")
-    windows = []
-    for state, start_s, end_s in stretches:
-        spare_s = end_s - start_s - (USABLE_SHARE - SLACK) * window_s
-        starts_s = (start_s + index * step_s for index in range(int(spare_s // step_s) + 1))
-        windows += [Stretch(state, from_s, min(from_s + window_s, end_s)) for from_s in starts_s]
-    return windows
+    spare_s = end_s - start_s - (USABLE_SHARE - SLACK) * window_s
+    spans = np.empty((max(int(spare_s // step_s) + 1, 0), 2))
+    spans[:, 0] = start_s + np.arange(len(spans)) * step_s
+    spans[:, 1] = np.minimum(spans[:, 0] + window_s, end_s)
+    return spans

@@ -25,7 +25,7 @@ class Fold:
     @cached_property
     def trainers(self) -> Indices:
         """The people on the training side."""
-        return np.unique(self.labelled.samples.person[self.train])
+        return np.flatnonzero(np.bincount(self.labelled.samples.person[self.train]))
 
     @cached_property
     def consensus(self) -> Consensus:
@@ -67,13 +67,14 @@ class Fold:
         limit = self.labelled.design.max_windows
         if len(rows) <= limit:
             return rows
-        groups = self._by_person_and_state(rows)
-        sizes = np.array([len(group) for group in groups])
+        order, sizes = self._by_person_and_state(rows)
         # The largest quota that fits: the groups below it stay whole, and the others share what is left.
         ordered = np.sort(sizes)
         quota = max(1, int(np.max((limit - np.cumsum(ordered) + ordered) // np.arange(len(sizes), 0, -1))))
-        picks = ((2 * np.arange(min(size, quota)) + 1) * size // (2 * min(size, quota)) for size in sizes)
-        return np.sort(np.concatenate([rows[group[pick]] for group, pick in zip(groups, picks, strict=True)]))
+        taken = np.minimum(sizes, quota)
+        group, rank = _numbered(taken)
+        picks = (np.cumsum(sizes) - sizes)[group] + (2 * rank + 1) * sizes[group] // (2 * taken[group])
+        return np.sort(rows[order[picks]])
 
     def inner_parts(self, rows: Indices) -> Indices:
         """Parts of the training side for a search to validate on, cut the way that the protocol cuts."""
@@ -81,13 +82,21 @@ class Fold:
             return np.searchsorted(self.trainers, self.labelled.samples.person[rows]) % INNER_PARTS
         if self.labelled.protocol == "published":
             return np.random.default_rng(self.key).permutation(len(rows)) % INNER_PARTS
+        order, sizes = self._by_person_and_state(rows)
+        group, rank = _numbered(sizes)
         parts = np.empty(len(rows), dtype=np.intp)
-        for group in self._by_person_and_state(rows):
-            parts[group[::-1]] = np.arange(len(group)) * INNER_PARTS // len(group)
+        parts[order] = (sizes[group] - 1 - rank) * INNER_PARTS // sizes[group]
         return parts
 
-    def _by_person_and_state(self, rows: Indices) -> list[Indices]:
+    def _by_person_and_state(self, rows: Indices) -> tuple[Indices, Indices]:
+        """The order that gathers ``rows`` into groups of one person and state, and the size of each group."""
         labelled = self.labelled
         key = labelled.samples.person[rows] * len(labelled.study.labelled.states) + labelled.states[rows]
-        order = np.argsort(key, kind="stable")
-        return np.split(order, np.flatnonzero(np.diff(key[order])) + 1)
+        sizes = np.bincount(key)
+        return np.argsort(key, kind="stable"), sizes[sizes > 0]
+
+
+def _numbered(sizes: Indices) -> tuple[Indices, Indices]:
+    """For groups of these sizes laid end to end, each member's group and its place in it."""
+    group = np.repeat(np.arange(len(sizes)), sizes)
+    return group, np.arange(len(group)) - (np.cumsum(sizes) - sizes)[group]

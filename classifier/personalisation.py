@@ -42,8 +42,9 @@ class Calibration:
 def state_means(values: Floats, states: Indices, count: int) -> Floats:
     """Shape (states, measures), with NaN for a state that has no window."""
     member = (states == np.arange(count)[:, None]).astype(float)
-    windows = member @ ~np.isnan(values)
-    return member @ np.nan_to_num(values) / np.where(windows, windows, np.nan)
+    present = ~np.isnan(values)
+    windows = member @ present
+    return member @ np.where(present, values, 0) / np.where(windows, windows, np.nan)
 
 
 def calibrate(design: Design, means: Floats, baseline: Floats | None, middle: int) -> Calibration | None:
@@ -70,9 +71,10 @@ def sensitivities(values: Floats, states: Indices, direction: Floats) -> Floats 
     sizes = np.bincount(states)
     if np.count_nonzero(sizes) < 2:
         return None
-    weights = ~np.isnan(values) / sizes[states, None]
+    present = ~np.isnan(values)
+    weights = present / sizes[states, None]
     weights /= np.maximum(weights.sum(axis=0), 1e-12)
-    order, values = states[:, None].astype(float), np.nan_to_num(values)
+    order, values = states[:, None].astype(float), np.where(present, values, 0)
     order, values = order - np.sum(weights * order, axis=0), values - np.sum(weights * values, axis=0)
     spread = np.sqrt(np.sum(weights * order**2, axis=0) * np.sum(weights * values**2, axis=0))
     judged = (spread > 1e-9) & (direction != 0)

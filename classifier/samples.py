@@ -50,4 +50,6 @@ class Samples:
 
 def block(track: int, spans: Floats, floor_s: Floats | float = -np.inf) -> Floats:
     """Rows for :meth:`Samples.of`."""
-    return np.c_[np.full(len(spans), track), spans, np.full(len(spans), floor_s)]
+    rows = np.empty((len(spans), 4))
+    rows[:, 0], rows[:, 1:3], rows[:, 3] = track, spans, floor_s
+    return rows

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from analysis.hrv import by_state, measure
 from analysis.intervals import clean_intervals
 from analysis.onsets import Stretch
-from analysis.windows import SLACK, USABLE_SHARE, sliding
+from analysis.windows import SLACK, USABLE_SHARE, spans_within
 from classifier.design import Design
 from classifier.drives import LabelledDrive
 from classifier.shelf import Shelf
@@ -56,8 +56,7 @@ class Track:
         if design.inputs == "ibi_picture":
             first, stop = np.searchsorted(self._runs[:, 0], start_s), np.searchsorted(self._runs[:, 1], end_s, "right")
             return self._runs[first : stop : design.step_beats]
-        windows = sliding([Stretch("", start_s, end_s)], design.window_s, design.step_s)
-        spans = np.array([window[1:] for window in windows], dtype=float).reshape(-1, 2)
+        spans = spans_within(start_s, end_s, design.window_s, design.step_s)
         return spans[self.counts(spans)]
 
     def ending(self, end_s: Floats) -> Floats:
@@ -77,7 +76,8 @@ class Track:
         return self.usable_s(spans if parts is None else parts) >= (USABLE_SHARE - SLACK) * length_s
 
     def usable_s(self, spans: Floats) -> Floats:
-        return np.interp(spans[:, 1], *self._covered) - np.interp(spans[:, 0], *self._covered)
+        covered_s = np.interp(spans, *self._covered)
+        return covered_s[:, 1] - covered_s[:, 0]
 
     def reach_s(self, start_s: float, usable_s: float) -> float:
         """The time by which ``usable_s`` seconds of usable signal have passed since ``start_s``."""
@@ -92,13 +92,13 @@ class Track:
         The past is the windows of the grid that end sooner and start no sooner than ``floor_s``.
         """
         own = self._measure(spans)
-        layers = [own]
+        layers, present = [own], ~np.isnan(own)
         for context_s in self.design.context_s:
             sums, counts = self._running
             first = np.searchsorted(self.grid[:, 0], np.maximum(spans[:, 1] - context_s, floor_s) - SLACK)
             stop = np.maximum(first, np.searchsorted(self.grid[:, 1], spans[:, 1] - SLACK))
-            count = counts[stop] - counts[first] + ~np.isnan(own)
-            layers.append((sums[stop] - sums[first] + np.nan_to_num(own)) / np.where(count, count, np.nan))
+            count = counts[stop] - counts[first] + present
+            layers.append((sums[stop] - sums[first] + np.where(present, own, 0)) / np.where(count, count, np.nan))
         return np.stack(layers, axis=1)
 
     def pooled(self, spans: Floats) -> Floats:
