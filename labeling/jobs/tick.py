@@ -27,24 +27,28 @@ logger = logging.getLogger(__name__)
 EVERY_S = 1.5
 # Only the head of a queue is sent again: behind it, jobs wait because the workers are busy.
 HEAD_OF_QUEUE = 20
+# A look for stale work reads the whole study, and each job that ends asks for another. So that a large import does not
+# slow down as it grows, a worker leaves a study alone for this many times the processor time of its last look.
+REST_PER_LOOK = 10
 
 
-def tick() -> None:
+def tick(resting_until_s: dict[int, float] | None = None) -> None:
+    """``resting_until_s`` is where a worker keeps, from tick to tick, when it may next look at each study."""
     _recover_abandoned()
     _resend_overdue()
-    _queue_stale_work()
+    _queue_stale_work({} if resting_until_s is None else resting_until_s)
 
 
 def forever(queues: Sequence[str]) -> None:
     """A worker's background round: the tick, its sign of life, and now and then the housekeeping."""
-    started_at, outage = timezone.now(), None
+    started_at, outage, resting_until_s = timezone.now(), None, dict[int, float]()
     report_at_s = tidy_at_s = 0.0
     while True:
         try:
             if time.monotonic() >= report_at_s:
                 presence.report(queues, started_at)
                 report_at_s = time.monotonic() + settings.JOB_LEASE_S / 6
-            tick()
+            tick(resting_until_s)
             if time.monotonic() >= tidy_at_s:
                 tidy_at_s = time.monotonic() + housekeeping.EVERY_S
                 housekeeping.tidy()
@@ -88,8 +92,11 @@ def _resend_overdue() -> None:
                 send(job)
 
 
-def _queue_stale_work() -> None:
+def _queue_stale_work(resting_until_s: dict[int, float]) -> None:
     for study in list(Study.objects.filter(changes__gt=F("changes_seen"))):
+        if time.monotonic() < resting_until_s.get(study.pk, 0):
+            continue
+        start_s = time.thread_time()
         try:
             for watch in watchers():
                 watch(study)
@@ -98,5 +105,6 @@ def _queue_stale_work() -> None:
                 raise
             logger.exception("Study %s could not be checked for stale work.", study.pk)
             continue
+        resting_until_s[study.pk] = time.monotonic() + REST_PER_LOOK * (time.thread_time() - start_s)
         # The count as it was read: a change made meanwhile leaves the study due for another look.
         Study.objects.filter(pk=study.pk, changes_seen__lt=study.changes).update(changes_seen=study.changes)

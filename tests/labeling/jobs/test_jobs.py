@@ -1,5 +1,6 @@
 import errno
 from datetime import timedelta
+from types import SimpleNamespace
 
 import pytest
 from django.db import OperationalError
@@ -10,6 +11,7 @@ from analysis.files import parsing
 from labeling.jobs import running, services, tick
 from labeling.jobs.kinds import Kind
 from labeling.jobs.models import Job
+from labeling.studies.services import note_change
 from tests.labeling.making import client_of
 
 KIND = Kind("test", "analysis", "tests.labeling.jobs.test_jobs.handler")
@@ -186,3 +188,19 @@ def test_cancelling_stops_the_work_at_its_next_report(queue):
 def test_a_worker_that_is_told_to_stop_hands_its_job_back_uncounted(queue):
     job = after(queue(lambda lease: running.hand_back()))
     assert (job.status, job.attempts) == ("queued", 0)
+
+
+def test_a_study_that_is_costly_to_look_at_is_left_alone_for_a_while_but_not_forgotten(study, monkeypatch):
+    clock, looks, resting = SimpleNamespace(now_s=1.0), [], {}
+
+    def costly(study):
+        looks.append(clock.now_s)
+        clock.now_s += 1
+
+    monkeypatch.setattr(tick, "time", SimpleNamespace(monotonic=lambda: clock.now_s, thread_time=lambda: clock.now_s))
+    monkeypatch.setattr(tick, "watchers", lambda: [costly])
+    for clock.now_s in (1, 5, 20, 40):
+        if clock.now_s < 10:
+            note_change(study.pk)
+        tick.tick(resting)
+    assert looks == [1, 20]
