@@ -7,8 +7,9 @@ import sys
 import time
 import tracemalloc
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 T = TypeVar("T")
 
@@ -28,6 +29,20 @@ def cpu_s(work: Callable[[], T], repeats: int = 5) -> tuple[float, T]:
         work()
         times_s.append(time.process_time() - start_s)
     return statistics.median(times_s), result
+
+
+@dataclass(frozen=True)
+class Timed(Generic[T]):
+    wall_s: float
+    cpu_s: float
+    result: T
+
+
+def timed(work: Callable[[], T]) -> Timed[T]:
+    """One run of ``work``. Its CPU time counts every thread, and the processes that it started and waited for."""
+    start_s, before = time.perf_counter(), os.times()
+    result = work()
+    return Timed(time.perf_counter() - start_s, sum(os.times()[:4]) - sum(before[:4]), result)
 
 
 def peak_mb(work: Callable[[], object]) -> float:
@@ -64,6 +79,12 @@ def whole_process(*python_args: str | Path, repeats: int = 3) -> Process:
         seconds, megabytes = map(float, usage.split())
         runs.append(Process(seconds, megabytes, "\n".join(lines)))
     return sorted(runs)[repeats // 2]
+
+
+def process_peak_mb(work: Callable[..., object], *arguments: object) -> float:
+    """The peak memory of a new process that calls ``work``, which counts what libraries in C hold too."""
+    code = f"from {work.__module__} import {work.__name__} as work; work(*{arguments!r})"
+    return whole_process("-c", code, repeats=1).peak_mb
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

@@ -58,7 +58,8 @@ def train(tasks: Sequence[Task], progress: Progress) -> list[Arrays]:
     ]
     found: list[list[tuple[_Kind, Tensor, Tensor]]] = [[] for _ in tasks]
     parts = progress.parts([kind.values * kind.iterations * len(members) for kind, members in batches])
-    with one_thread(), torch.inference_mode():
+    # A trial step may overflow, and is then refused.
+    with one_thread(), torch.inference_mode(), np.errstate(all="ignore"):
         for (kind, members), part in zip(batches, parts, strict=True):
             # A batch of one takes another path through the matrix routines, with other rounding.
             doubled = members * 2 if len(members) == 1 else members
@@ -88,13 +89,14 @@ class Batch:
     def __init__(self, kind: _Kind, members: Sequence[tuple[Task, int]]) -> None:
         self.kind = kind
         count, width = len(members), -(-kind.size // _ALIGN) * _ALIGN
-        inputs = np.zeros((count, kind.shapes[0][1], kind.windows), np.float32)
+        inputs = np.zeros((count, kind.shapes[0][1] + 1, kind.windows), np.float32)
+        inputs[:, -1] = 1
         targets = np.zeros((count, kind.shapes[-1][0], kind.windows), np.float32)
         weights = np.zeros((count, 1, kind.windows), np.float32)
         start, anchor, decay = np.zeros((3, count, width), np.float32)
         for row, (task, member) in enumerate(members):
             windows = len(task.classes)
-            inputs[row, :, :windows] = task.inputs[:].T
+            inputs[row, :-1, :windows] = task.inputs[:].T
             targets[row, task.classes, np.arange(windows)] = 1
             weights[row, 0, :windows] = task.weights
             if task.start is None:
@@ -108,10 +110,14 @@ class Batch:
             else:
                 start[row, : kind.size] = anchor[row, : kind.size] = task.start["parameters"][member]
                 decay[row] = task.design.decay + _TUNING_PULL / windows
-        self.inputs, self.targets, self.weights, self.start, self.anchor, self.decay = (
-            torch.tensor(array) for array in (inputs, targets, weights, start, anchor, decay)
+        self.targets, self.weights, self.start, self.anchor, self.decay = (
+            torch.tensor(array) for array in (targets, weights, start, anchor, decay)
         )
         self.weighted_targets = self.targets * self.weights
+        # Each layer's inputs, over a row of ones for its biases. They and the errors are written again at every step.
+        hidden = [units for units, _ in kind.shapes[:-1]]
+        self._signals = [torch.tensor(inputs), *(torch.ones(count, units + 1, kind.windows) for units in hidden)]
+        self._errors = [torch.empty(count, units, kind.windows) for units in hidden]
 
     def minimise(self, progress: Progress) -> tuple[Tensor, Tensor]:
         if self.kind.optimiser == "lm":
@@ -135,10 +141,12 @@ class Batch:
         loss += (gradient * drift).sum(dim=1) / 2
         slots = unpack(gradient, self.kind.shapes)
         for depth in reversed(range(len(layers))):
-            slots[depth][0].add_(error @ signals[depth].mT)
-            slots[depth][1].add_(error.sum(dim=2, keepdim=True))
+            slopes = _product(error, self._signals[depth].mT)
+            slots[depth][0].add_(slopes[..., :-1])
+            slots[depth][1].add_(slopes[..., -1:])
             if depth:
-                error = torch.ops.aten.tanh_backward(layers[depth][0].mT @ error, signals[depth])
+                error = _product(layers[depth][0].mT, error, self._errors[depth - 1])
+                torch.ops.aten.tanh_backward(error, signals[depth], grad_input=error)
         return loss, gradient
 
     def residuals(self, point: Tensor) -> Tensor:
@@ -170,9 +178,14 @@ class Batch:
         return torch.cat([torch.cat([*reversed(rows), padding], dim=1), torch.diag_embed(self.decay.sqrt())], dim=2)
 
     def _forward(self, layers: Sequence[tuple[Tensor, Tensor]]) -> list[Tensor]:
-        """The inputs of each layer, then the outputs of the last."""
-        signals = [self.inputs]
-        for depth, (matrix, bias) in enumerate(layers, start=1):
-            summed = (matrix @ signals[-1]).add_(bias)
-            signals.append(summed if depth == len(layers) else summed.tanh_())
-        return signals
+        """The inputs of each layer, which the next call overwrites, then the outputs of the last."""
+        signals = [signal[:, :-1] for signal in self._signals]
+        for depth, layer in enumerate(layers[:-1]):
+            summed = _product(torch.cat(layer, dim=2), self._signals[depth], signals[depth + 1]).numpy()
+            np.tanh(summed, out=summed)
+        return [*signals, _product(torch.cat(layers[-1], dim=2), self._signals[-1])]
+
+
+def _product(left: Tensor, right: Tensor, out: Tensor | None = None) -> Tensor:
+    """NumPy's products of matrices this thin, and its tanh, are several times quicker than PyTorch's."""
+    return torch.from_numpy(np.matmul(left.numpy(), right.numpy(), out=None if out is None else out.numpy()))
