@@ -53,21 +53,41 @@ def scalograms(windows: NDArray[np.float32], size: int) -> NDArray[np.float32]:
     before, length = round(margin * samples / size), round(columns * samples / size)
     centred = windows - windows.mean(axis=1, keepdims=True)
     spectrum = fft.rfft(np.pad(centred, ((0, 0), (before, length - samples - before)), mode="reflect"))
+    banks = _banks(size, length, columns, before - margin * length / columns)
     out = np.empty((count, size, size), np.float32)
-    for rows, factor, bank in _banks(size, length, columns):
-        magnitude = np.abs(fft.ifft(spectrum[:, None, : bank.shape[1]] * bank, n=factor * columns, norm="forward"))
-        out[:, rows] = (
-            magnitude[..., factor * margin : factor * (margin + size)].reshape(count, -1, size, factor).mean(axis=3)
-        )
-    return out / np.maximum(out.max(axis=(1, 2), keepdims=True), np.finfo(np.float32).tiny)
+    # One picture at a time stays in the processor's cache.
+    for picture, own in zip(out, spectrum, strict=True):
+        for rows, factor, bank in banks:
+            waves = np.zeros((len(bank), factor * columns), np.complex64)
+            np.multiply(own[: bank.shape[1]], bank, out=waves[:, : bank.shape[1]])
+            waves = fft.ifft(waves, norm="forward", overwrite_x=True)
+            magnitude = np.abs(waves[:, factor * margin : factor * (margin + size)])
+            while magnitude.shape[1] > size:
+                magnitude = magnitude[:, ::2] + magnitude[:, 1::2]
+            picture[rows] = magnitude
+        picture /= max(picture.max(), np.finfo(np.float32).tiny)
+    return out
 
 
 @lru_cache(maxsize=8)
-def _banks(size: int, length: int, columns: int) -> list[tuple[NDArray[np.intp], int, NDArray[np.float32]]]:
-    """Rows grouped by how many samples to a column their band needs, with their wavelets in the frequency domain."""
-    ratio = np.arange(1, length // 2 + 1) * RATE_HZ / length / frequencies_hz(size)[:, None]
+def _banks(
+    size: int, length: int, columns: int, delay: float
+) -> list[tuple[NDArray[np.intp], int, NDArray[np.complex64]]]:
+    """Rows grouped by how many values to a column their band needs, with their wavelets in the frequency domain.
+
+    The columns begin ``delay`` samples late. The wavelets are shifted so that each group's values are centred in their
+    column, and scaled so that the sum of those is their mean.
+    """
+    cycles = np.arange(length // 2 + 1) / length
+    ratio = cycles[1:] * RATE_HZ / frequencies_hz(size)[:, None]
     wavelets = np.c_[np.zeros(size), 2 * np.exp(_BETA * np.log(ratio) + _BETA / _GAMMA * (1 - ratio**_GAMMA))]
+    # Tails this small would become subnormal numbers, which are slow to multiply.
+    wavelets[wavelets < 1e-12] = 0
     bins = wavelets.shape[1] - np.argmax(wavelets[:, ::-1] > 1e-4, axis=1)
     factors = 2 ** np.ceil(np.log2(np.maximum(bins / columns, 1))).astype(int)
-    groups = [(np.flatnonzero(factors == factor), factor) for factor in np.unique(factors).tolist()]
-    return [(rows, factor, wavelets[rows, : bins[rows].max()].astype(np.float32)) for rows, factor in groups]
+    banks = []
+    for factor in np.unique(factors).tolist():
+        rows, shift = np.flatnonzero(factors == factor), delay + (length / (factor * columns) - 1) / 2
+        bank = wavelets[rows] * np.exp(2j * np.pi * shift * cycles) / factor
+        banks.append((rows, factor, bank[:, : bins[rows].max()].astype(np.complex64)))
+    return banks

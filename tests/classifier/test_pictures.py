@@ -35,6 +35,15 @@ def test_a_scalogram_puts_each_tone_at_its_frequency_time_and_strength(size):
     assert np.argmax(picture[high] > late.max() / 2) == pytest.approx(size / 2, abs=1)
 
 
+@pytest.mark.parametrize("size", [32, 100, 224])
+def test_a_click_is_at_the_same_time_in_every_row_of_a_scalogram(size):
+    window = np.zeros((1, 1280), np.float32)
+    window[0, 639:641] = 1
+    (picture,) = scalograms(window, size)
+    middles = picture @ (np.arange(size) + 0.5) / picture.sum(axis=1)
+    assert middles[: size * 3 // 4] == pytest.approx(size / 2, abs=0.06)
+
+
 def test_the_ecg_is_resampled_onto_the_drives_clock_across_a_dropout():
     samples = np.sin(2 * np.pi * 3 * np.arange(10_000) / 500).astype(np.float32)
     samples[:500] = np.nan
