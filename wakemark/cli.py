@@ -1,6 +1,7 @@
 """The ``wakemark`` command: finds the modules of :mod:`wakemark.commands` and turns bad input into exit status 2."""
 
 import argparse
+import io
 import os
 import pkgutil
 import sys
@@ -17,8 +18,17 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: {message}. See '{self.prog} --help'.\n")
 
 
-def _parser() -> argparse.ArgumentParser:
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> NoReturn:
+        from importlib.metadata import version  # Slow to load, so not for every command.
+
+        print(f"wakemark {version('wakemark')}")
+        parser.exit()
+
+
+def make_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="wakemark", description="Driver-state labels, HRV and classifiers from face video and ECG.")
+    parser.add_argument("--version", action=_Version, nargs=0, help="print the version and exit")
     choices = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for found in pkgutil.iter_modules(commands.__path__):
         module = import_module(f"{commands.__name__}.{found.name}")
@@ -31,7 +41,10 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    args = _parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        # Windows would write a redirected result in its local code page, which cannot hold every name.
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    args = make_parser().parse_args(argv)
     try:
         status = args.run(args) or 0
         sys.stdout.flush()

@@ -27,9 +27,9 @@ def prepare() -> Path:
 
 
 def _check_format(path: Path) -> None:
-    found = path.read_text(errors="replace").strip() if path.exists() else ""
+    found = path.read_text("utf-8", errors="replace").strip() if path.exists() else ""
     if not found:
-        path.write_text(f"{FORMAT}\n")
+        path.write_text(f"{FORMAT}\n", "utf-8")
     elif not found.isdecimal() or int(found) > FORMAT:
         raise InputError(f"{path.parent} was written by a newer Wakemark. Upgrade Wakemark to open it.")
 
@@ -38,7 +38,7 @@ def secret_key(folder: Path) -> str:
     path = folder / "secret-key"
     if not path.exists():
         descriptor, draft = tempfile.mkstemp(dir=folder)
-        with os.fdopen(descriptor, "w") as file:
+        with os.fdopen(descriptor, "w", encoding="utf-8") as file:
             file.write(secrets.token_urlsafe(50))
         Path(draft).replace(path)
-    return path.read_text().strip()
+    return path.read_text("utf-8").strip()

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.onsets import Onset
+from analysis.replacing import replacing
 from analysis.simulate.behaviour import Pose, poses
 from analysis.simulate.portrait import Portrait
-from analysis.video.writing import Encoder, open_mp4, replacing
+from analysis.video.writing import Encoder, open_mp4
 
 _POSE_STEPS = 10  # poses are rounded to tenths, so that most repeat and are drawn once
 _LONGEST_STILL_S = 1.0

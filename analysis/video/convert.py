@@ -10,11 +10,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.replacing import replacing
 from analysis.video.reel import Progress, Reel
 from analysis.video.sound import SoundTrack
 from analysis.video.source import Source
 from analysis.video.thumbnails import Sheet, Thumbnails
-from analysis.video.writing import Copier, Encoder, needs_no_encoding, open_mp4, replacing
+from analysis.video.writing import Copier, Encoder, needs_no_encoding, open_mp4
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,10 +2,8 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
-from uuid import uuid4
 
 import av
 from av.bitstream import BitStreamFilterContext
@@ -22,18 +20,6 @@ _BROWSER_PROFILES = ("Constrained Baseline", "Baseline", "Main", "High")
 _MOST_BITS_PER_S = 8e6
 # A seek decodes from the last keyframe, so small pictures may have them further apart, up to a point.
 _MOST_PIXELS_A_SEEK, _MOST_FRAMES_A_SEEK = KEYFRAME_EVERY * 1280 * 720, 60
-
-
-@contextmanager
-def replacing(target: Path) -> Iterator[Path]:
-    """A temporary path that becomes ``target`` if all goes well, and is removed if not."""
-    target.parent.mkdir(parents=True, exist_ok=True)
-    partial = target.with_name(f".{uuid4().hex}.partial")
-    try:
-        yield partial
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def open_mp4(path: Path) -> av.container.OutputContainer:

@@ -9,6 +9,7 @@ from datetime import datetime
 from analysis.errors import ChoiceNeededError, InputError
 from analysis.readers import main_file, read_channel
 from analysis.streams import Signal
+from analysis.tables.times import since_1970
 from labeling.drives.models import Stream
 
 
@@ -48,7 +49,7 @@ def _late_s(stream: Stream, signal: Signal) -> float:
     if markers and [marker["text"] for marker in markers] == [marker.text for marker in signal.markers]:
         return float(markers[0]["time_s"] - signal.markers[0].time_s)
     if signal.started_at and stream.facts.get("started_at"):
-        return signal.started_at.timestamp() - datetime.fromisoformat(stream.facts["started_at"]).timestamp()
+        return since_1970(signal.started_at) - since_1970(datetime.fromisoformat(stream.facts["started_at"]))
     if signal.format == "XDF" and (signal.rate_hz, signal.duration_s) != _extent(stream):
         raise InputError(
             f"{stream} has no date and no markers to tell when the device of '{signal.channel}' started. "

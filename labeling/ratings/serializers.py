@@ -3,15 +3,10 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from labeling.drives.serializers import LONGEST_S
+from labeling.drives.serializers import seconds
 from labeling.ratings import marks
 from labeling.ratings.models import GroundTruth, Kind, Rating, Revision
 from labeling.ratings.revisions import MOST_MARKS
-from labeling.studies.rest import FiniteFloat
-
-
-def seconds(**options: Any) -> FiniteFloat:
-    return FiniteFloat(**{"min_value": -LONGEST_S, "max_value": LONGEST_S, **options})
 
 
 class OnsetSerializer(serializers.Serializer[Any]):

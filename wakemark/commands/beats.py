@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 from analysis.errors import InputError
+from analysis.replacing import replacing
 from wakemark.options import add_signal_options
 
 if TYPE_CHECKING:
@@ -61,15 +62,9 @@ def _targets(sources: Sequence[Path], folder: Path) -> dict[Path, Path]:
 
 
 def _save(target: Path, beats: "Beats") -> None:
-    partial = target.with_name(f".{target.name}.partial")
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with partial.open("w", encoding="utf-8", newline="") as stream:
-                _write(stream, beats)
-            partial.replace(target)
-        finally:
-            partial.unlink(missing_ok=True)
+        with replacing(target) as partial, partial.open("w", encoding="utf-8", newline="") as stream:
+            _write(stream, beats)
     except OSError as error:
         raise InputError(f"{target} cannot be written: {error.strerror}. Give --out a writable folder.") from None
 

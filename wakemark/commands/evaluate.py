@@ -1,4 +1,4 @@
-"""Train and score a recipe on a study CSV."""
+"""Train and score a recipe on the drives of a study file."""
 
 import argparse
 import json
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("study", type=Path, metavar="STUDY.csv")
+    parser.add_argument("study", type=Path, metavar="STUDY.csv", help="the study file: a row for each drive")
     add_scheme_option(parser)
     parser.add_argument("--recipe", default="personal-ann", help="the recipe to train (default: personal-ann)")
     parser.add_argument("--protocol", default="unseen", help="unseen (the default), personal or published")
@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--hold-out-drives", action="store_true", help="test the personal protocol on whole later drives"
     )
     parser.add_argument(
-        "--set", action="append", default=[], metavar="NAME=VALUE", help="change a setting of the recipe"
+        "--set", action="append", default=[], metavar="NAME=VALUE", help="change one of the recipe's options"
     )
     parser.add_argument("--save", type=Path, metavar="MODEL", help="write the model, fitted on everyone, to this file")
     parser.add_argument("--json", action="store_true", help="print JSON in place of tables")
@@ -94,4 +94,5 @@ def _option(text: str) -> tuple[str, Any]:
 
 def _show_progress(fraction: float, message: str) -> None:
     if sys.stderr.isatty():
-        print(f"\r\x1b[K{f'{fraction:4.0%} {message}' if message else ''}", end="", file=sys.stderr, flush=True)
+        line = f"{fraction:4.0%} {message}" if message else ""
+        print(f"{line:79.79}", end="\r", file=sys.stderr, flush=True)

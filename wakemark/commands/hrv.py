@@ -1,4 +1,4 @@
-"""Print heart-rate variability for a whole recording, its labelled stretches or sliding windows."""
+"""Print heart rate variability for a whole recording, its labelled stretches or sliding windows."""
 
 import argparse
 import sys

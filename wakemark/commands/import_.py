@@ -10,7 +10,7 @@ from wakemark.options import add_data_option, progress_line
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("table", type=Path, metavar="STUDY.csv")
+    parser.add_argument("table", type=Path, metavar="STUDY.csv", help="the study file: a row for each drive")
     parser.add_argument("--study", required=True, metavar="NAME", help="the study's name")
     parser.add_argument("--scheme", help="the scheme of a new study (default: drowsiness)")
     add_data_option(parser)

@@ -9,7 +9,7 @@ from wakemark.options import add_signal_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE")
+    parser.add_argument("file", type=Path, metavar="FILE", help="an ECG, a list of beats or intervals, or a video")
     parser.add_argument("--json", action="store_true", help="print JSON")
     add_signal_options(parser)
 

@@ -7,7 +7,7 @@ from wakemark.options import add_data_option
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_data_option(parser)
-    parser.add_argument("arguments", nargs=argparse.REMAINDER, metavar="ARGS")
+    parser.add_argument("arguments", nargs=argparse.REMAINDER, metavar="ARGS", help="the command and its arguments")
 
 
 def run(args: argparse.Namespace) -> None:

@@ -10,7 +10,7 @@ LOCAL = "http://127.0.0.1:8000"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("username")
+    parser.add_argument("username", metavar="USERNAME", help="the account")
     parser.add_argument("--address", help=f"where browsers reach the server (default: $WAKEMARK_URL, or {LOCAL})")
     add_data_option(parser)
 

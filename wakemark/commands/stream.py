@@ -22,9 +22,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--token", help="the live drive's token (default: $WAKEMARK_TOKEN)")
     parser.add_argument("--rr", action="store_true", help="the lines of standard input are RR intervals in ms")
-    parser.add_argument("--speed", type=positive_number, default=1.0, help="how many times as fast to replay a file")
+    parser.add_argument("--speed", type=positive_number, default=1.0, help="times as fast, for a file (default: 1)")
     parser.add_argument(
-        "--patience", type=positive_number, default=3600.0, metavar="S", help="how long to wait for a lost server"
+        "--patience", type=positive_number, default=3600.0, metavar="S", help="wait for a lost server (default: 3600)"
     )
     add_signal_options(parser)
 

@@ -1,9 +1,8 @@
-"""Run a Celery worker that takes jobs one at a time."""
+"""Start a worker that takes jobs one at a time."""
 
 import argparse
 import os
 import signal
-import sys
 import tempfile
 import threading
 from contextlib import suppress
@@ -44,7 +43,7 @@ def run(args: argparse.Namespace) -> None:
     tempfile.tempdir = str(housekeeping.scratch())
     threading.Thread(target=tick.forever, args=[queues], daemon=True).start()
     if args.until_input_ends:
-        threading.Thread(target=_leave_when_input_ends, daemon=True).start()
+        threading.Thread(target=_leave_when_closed, args=[_take_input()], daemon=True).start()
     for stop in (signal.SIGINT, signal.SIGTERM):
         # In a thread of its own, because the job that the signal interrupts may be inside a transaction.
         signal.signal(stop, lambda *_: threading.Thread(target=_leave).start())
@@ -55,8 +54,16 @@ def run(args: argparse.Namespace) -> None:
     raise SystemExit(worker.exitcode)
 
 
-def _leave_when_input_ends() -> None:
-    os.read(sys.stdin.fileno(), 1)
+def _take_input() -> int:
+    """Standard input under another number. On Windows, loading a library can hang while a read waits on number 0."""
+    descriptor = os.dup(0)
+    with open(os.devnull, "rb") as nothing:  # noqa: PTH123
+        os.dup2(nothing.fileno(), 0)
+    return descriptor
+
+
+def _leave_when_closed(descriptor: int) -> None:
+    os.read(descriptor, 1)
     _leave()
 
 

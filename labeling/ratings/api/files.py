@@ -22,11 +22,11 @@ from analysis.errors import ChoiceNeededError, InputError
 from analysis.labels import LabelFile, open_labels, read_self_reports
 from labeling.drives import uploads
 from labeling.drives.models import Drive, Upload
+from labeling.drives.serializers import seconds
 from labeling.drives.storage import place
 from labeling.ratings import exports, self_reports
 from labeling.ratings.imports import import_labels
 from labeling.ratings.models import SelfReport
-from labeling.ratings.serializers import seconds
 from labeling.studies import audit
 from labeling.studies.access import RESEARCHERS, REVIEWERS, find, user_of
 from labeling.studies.models import Study

@@ -11,11 +11,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from labeling.drives.serializers import seconds
 from labeling.ratings import practice, revisions, work
 from labeling.ratings.access import own_rating, readable_rating, writable_rating
 from labeling.ratings.player import raters_setup
 from labeling.ratings.queue import queue_of
-from labeling.ratings.serializers import EditSerializer, RatingSerializer, RevisionSerializer, seconds
+from labeling.ratings.serializers import EditSerializer, RatingSerializer, RevisionSerializer
 from labeling.studies.access import user_of
 from labeling.studies.rest import FiniteFloat, validated
 

@@ -13,12 +13,12 @@ from rest_framework.views import APIView
 
 from labeling.drives.api.media import VIDEO_SCHEMA, pictures_answer
 from labeling.drives.models import Drive
+from labeling.drives.serializers import seconds
 from labeling.ratings import agreement, examples, media, practice, schemes
 from labeling.ratings.api.review import RaterSerializer, member_named
 from labeling.ratings.models import Example, Rules
 from labeling.ratings.raters import rater_progress
 from labeling.ratings.rules import change_rules, rules_of
-from labeling.ratings.serializers import seconds
 from labeling.studies.access import MEMBERS, RESEARCHERS, REVIEWERS, SUPERVISORS, find, user_of
 from labeling.studies.models import Study
 from labeling.studies.rest import FiniteFloat, validated

@@ -1,7 +1,9 @@
 """The beats, hrv and align commands."""
 
 import csv
+import io
 import json
+import sys
 
 import numpy as np
 import pytest
@@ -116,3 +118,10 @@ def test_align_maps_b_onto_a_and_refuses_a_stranger(run):
     assert "share nothing" in run("align a.csv other.csv --channel resp --rate 100 --json", 2)
     assert "b.csv does not say its sampling rate" in run("align a.csv b.csv --channel resp", 2)
     assert "a.csv has several channels" in run("align a.csv b.csv --rate 100", 2)
+
+
+def test_a_redirected_result_is_utf_8_whatever_the_code_page(run, tmp_path, monkeypatch):
+    (tmp_path / "labels.csv").write_text("onset_s,state\n0,졸음\n", "utf-8")
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(written := io.BytesIO(), "cp1252"))
+    run("hrv ecg.csv --labels labels.csv")
+    assert table(written.getvalue().decode())[0]["state"] == "졸음"
