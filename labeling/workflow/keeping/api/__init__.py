@@ -1,0 +1,1 @@
+"""The routes that move a study, and those that delete."""
