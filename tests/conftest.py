@@ -5,6 +5,7 @@ import pytest
 from hypothesis import settings
 
 from tests import services
+from tests.browser import firefox
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
@@ -16,12 +17,15 @@ collect_ignore = ["analysis", "classifier"] if services.ENABLED else []
 def pytest_configure(config):
     config.addinivalue_line("markers", "services: runs only on PostgreSQL and Redis, under './run test --services'")
     config.addinivalue_line("markers", "embedded: runs only on SQLite and the embedded broker")
+    config.addinivalue_line("markers", "firefox: needs Firefox, and is left out where there is none, except in CI")
 
 
 def pytest_collection_modifyitems(config, items):
-    other_pass = "embedded" if services.ENABLED else "services"
-    config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker(other_pass)])
-    items[:] = [item for item in items if not item.get_closest_marker(other_pass)]
+    unwanted = ["embedded" if services.ENABLED else "services"]
+    if services.ENABLED or not (firefox.PROGRAM or os.environ.get("CI")):
+        unwanted.append("firefox")
+    config.hook.pytest_deselected(items=[item for item in items if any(map(item.get_closest_marker, unwanted))])
+    items[:] = [item for item in items if not any(map(item.get_closest_marker, unwanted))]
 
 
 @pytest.hookimpl(wrapper=True, tryfirst=True)

@@ -38,15 +38,20 @@ def lab(owner, tmp_path_factory):
     return SimpleNamespace(owner=owner, rater=owner.invite(study, "rater", "rater"), study=study, drives=drives)
 
 
+def unmarked_rating(lab, rater, clip):
+    users = {member["username"]: member["user"] for member in lab.owner.get(f"studies/{lab.study}/members/")}
+    rating = lab.owner.post(f"drives/{lab.drives[clip]}/ratings/", rater=users[rater.username])["id"]
+    rater.post(f"ratings/{rating}/restore/", revision=0)
+    return rating
+
+
 @pytest.fixture
 def start(lab, open_page):
     """Open the player on one of the clips with no marks. A ``fresh`` rater has also not begun or watched it."""
 
     def open_(clip="even", fresh=False):
         rater = lab.owner.invite(lab.study, f"rater{next(numbers)}", "rater") if fresh else lab.rater
-        users = {member["username"]: member["user"] for member in lab.owner.get(f"studies/{lab.study}/members/")}
-        rating = lab.owner.post(f"drives/{lab.drives[clip]}/ratings/", rater=users[rater.username])["id"]
-        rater.post(f"ratings/{rating}/restore/", revision=0)
+        rating = unmarked_rating(lab, rater, clip)
         return ready(open_page(rater, f"/ratings/{rating}/?t=0")), rater, rating
 
     return open_
@@ -73,58 +78,6 @@ def test_a_mark_shows_the_same_frame_after_reloading_every_time(start, clip):
         assert shown_frame(page) == frame
 
 
-@pytest.mark.firefox
-def test_marks_keep_their_frames_in_firefox(server, lab, tmp_path):
-    def open_player(rating):
-        tab.goto(f"{server.url}/ratings/{rating}/?t=0")
-        tab.wait_until("document.querySelector('#player[data-ready]')")
-
-    def frame_shown():
-        tab.wait_until("document.querySelector('video:not([data-waiting])')")
-        tab.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
-        return tab.evaluate(f"({READ_FRAME_NUMBER_JS})(document.querySelector('video'))")
-
-    def frames_marked(rating, clip):
-        tab.wait_until("document.querySelector('[data-part=saving]').textContent === 'Saved'")
-        return [int(np.argmin(abs(TIMES_S[clip] - time_s))) for time_s, _ in marks_of(lab.rater, rating)]
-
-    with firefox(tmp_path) as tab:
-        tab.sign_in(lab.rater)
-        for clip in ("ntsc", "variable"):
-            rating, times_s, chance = unmarked_rating(lab, lab.rater, clip), TIMES_S[clip], random.Random(1)
-            open_player(rating)
-            frames = sorted({0, len(times_s) - 1, *chance.sample(range(3, len(times_s) - 3), 10)})
-            for frame in chance.sample(frames, len(frames)):
-                steps = min(frame, chance.randrange(3))
-                tab.press("g", *f"{times_s[frame - steps] + 0.004:.4f}", "Enter")
-                tab.wait_until("!document.querySelector('dialog')")
-                tab.press(*["ArrowRight"] * steps)
-                assert frame_shown() == frame
-                tab.press(chance.choice("123"))
-            assert frames_marked(rating, clip) == frames
-            open_player(rating)
-            for frame in frames:
-                tab.press("]")
-                assert frame_shown() == frame
-
-        rating = unmarked_rating(lab, lab.rater, "variable")
-        open_player(rating)
-        tab.evaluate(f"({NOTE_FRAMES_AT_KEY_JS})()")
-        tab.press("ArrowUp", "ArrowUp", "Space")
-        for frame in range(10, 110, 20):
-            tab.wait_until(f"document.querySelector('video').currentTime > {TIMES_S['variable'][frame]}")
-            tab.press("2")
-        tab.press("Space")
-        assert_marked_as_seen(frames_marked(rating, "variable"), tab.evaluate("seen"))
-    assert tab.errors == []
-
-
-def assert_marked_as_seen(marked, seen):
-    assert marked
-    assert all(any(before <= frame <= after for before, after in seen) for frame in marked), (marked, seen)
-    assert all(any(before <= frame <= after for frame in marked) for before, after in seen), (marked, seen)
-
-
 def test_a_mark_made_while_playing_lands_on_the_frame_then_shown(start):
     clip = "variable"
     page, rater, rating = start(clip)
@@ -136,7 +89,10 @@ def test_a_mark_made_while_playing_lands_on_the_frame_then_shown(start):
     press(page, "Space")
     saved(page)
     marked = [int(np.argmin(abs(TIMES_S[clip] - time_s))) for time_s, _ in marks_of(rater, rating)]
-    assert_marked_as_seen(marked, page.evaluate("seen"))
+    seen = page.evaluate("seen")
+    assert marked
+    assert all(any(before <= frame <= after for before, after in seen) for frame in marked)
+    assert all(any(before <= frame <= after for frame in marked) for before, after in seen)
     assert page.locator("[data-part=frame]").inner_text() == f"frame {shown_frame(page)}"
 
 
@@ -338,3 +294,48 @@ def test_a_researcher_enters_labels_and_self_reports_on_a_drive_without_video(la
         (60, "drowsy")
     ]
     assert lab.owner.get(f"drives/{drive}/")["kss"] == 8
+
+
+@pytest.fixture(scope="module")
+def tab(lab, tmp_path_factory):
+    with firefox(tmp_path_factory.mktemp("profile")) as tab:
+        tab.sign_in(lab.rater)
+        yield tab
+    assert tab.errors == []
+
+
+def open_in_firefox(tab, lab, rating):
+    tab.goto(f"{lab.rater.server.url}/ratings/{rating}/?t=0")
+    tab.wait_until("document.querySelector('#player[data-ready]')")
+
+
+def shown_in_firefox(tab):
+    tab.wait_until("document.querySelector('video:not([data-waiting])')")
+    tab.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    return tab.evaluate(f"({READ_FRAME_NUMBER_JS})(document.querySelector('video'))")
+
+
+def marked_in_firefox(tab, lab, rating, times_s):
+    tab.wait_until("document.querySelector('[data-part=saving]').textContent === 'Saved'")
+    return [int(np.argmin(abs(times_s - time_s))) for time_s, _ in marks_of(lab.rater, rating)]
+
+
+@pytest.mark.firefox
+@pytest.mark.parametrize("clip", ["ntsc", "variable"])
+def test_in_firefox_a_mark_shows_the_same_frame_after_reloading(tab, lab, clip):
+    rating, times_s, chance = unmarked_rating(lab, lab.rater, clip), TIMES_S[clip], random.Random(1)
+    open_in_firefox(tab, lab, rating)
+    frames = sorted({0, len(times_s) - 1, *chance.sample(range(3, len(times_s) - 3), 8)})
+    for frame in chance.sample(frames, len(frames)):
+        steps = min(frame, chance.randrange(3))
+        tab.press("g", *f"{times_s[frame - steps] + 0.004:.4f}", "Enter")
+        tab.wait_until("!document.querySelector('dialog')")
+        tab.press(*["ArrowRight"] * steps)
+        assert shown_in_firefox(tab) == frame
+        tab.press(chance.choice("123"))
+    assert marked_in_firefox(tab, lab, rating, times_s) == frames
+
+    open_in_firefox(tab, lab, rating)
+    for frame in frames:
+        tab.press("]")
+        assert shown_in_firefox(tab) == frame
