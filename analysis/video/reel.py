@@ -1,6 +1,5 @@
 """A recording's frames from first to last, upright and on one clock, however many files hold them."""
 
-import os
 from collections.abc import Callable, Generator, Iterator, Sequence
 from datetime import datetime
 from itertools import chain
@@ -12,6 +11,7 @@ import av
 from analysis.errors import InputError
 from analysis.video.picture import Picture, Size
 from analysis.video.source import Source
+from analysis.video.threads import usable_threads
 from analysis.video.timing import retime
 
 Progress = Callable[[float], None]
@@ -34,7 +34,7 @@ class Reel:
     """
 
     def __init__(self, paths: Sequence[Path], *, progress: Progress | None = None, threads: int | None = None) -> None:
-        self.threads = threads or min(4, os.cpu_count() or 1)
+        self.threads = threads or usable_threads()
         self.duration_s, self.has_sound = 0.0, False
         self.started_at: datetime | None = None
         self.notes: list[str] = []

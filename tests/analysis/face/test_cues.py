@@ -1,7 +1,6 @@
 import csv
 
 import av
-import cv2
 import numpy as np
 import pytest
 
@@ -11,15 +10,15 @@ from analysis.face.tracking import Tracker
 from analysis.onsets import Onset
 from analysis.simulate.behaviour import Pose, poses
 from analysis.simulate.face import draw_face_video
+from analysis.simulate.portrait import Portrait
 from tests.clips import write_clip
 
 
 @pytest.fixture(scope="module")
 def model(real_data):
-    threads = cv2.getNumThreads()
-    cv2.setNumThreads(1)
-    yield real_data / "models/face_landmarker.task"
-    cv2.setNumThreads(threads)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("WAKEMARK_THREADS", "1")
+        yield real_data / "models/face_landmarker.task"
 
 
 def spans(cues, *kinds):
@@ -71,6 +70,14 @@ def test_a_simulated_yawn_is_found(model, tmp_path):
     wide_s = np.flatnonzero(Pose(*poses(onsets, 12, rate_hz=20, seed=1).T).mouth > 0.5) / 20
     found = spans(find_cues(tmp_path / "yawn.mp4", model), "yawn")
     assert found == pytest.approx(wide_s[None, [0, -1]], abs=0.4)
+
+
+def test_a_blink_of_a_tenth_of_a_second_is_timed_to_the_frame_wherever_it_falls(model, tmp_path):
+    portrait, starts = Portrait((480, 270), 1), np.array([9, 19, 29])
+    pictures = [portrait.draw(Pose(eyes=eyes)) for eyes in (1, 0)]
+    shut = np.isin(np.arange(40), starts[:, None] + np.arange(3))
+    video = write_clip(tmp_path / "blinks.mp4", (pictures[int(each)] for each in shut), np.arange(40) / 30)
+    assert spans(find_cues(video, model), "blink") * 30 == pytest.approx(np.c_[starts, starts + 3], abs=0.1)
 
 
 def test_the_driver_is_taken_up_again_from_a_smaller_face(real_data, model):
