@@ -34,7 +34,13 @@ export function install(player) {
       async run() {
         await sheet.saved();
         await viewing.report();
-        sheet.accept(await api("POST", `${sheet.url}submit/`, { revision: sheet.rating.revision }));
+        try {
+          sheet.accept(await api("POST", `${sheet.url}submit/`, { revision: sheet.rating.revision }));
+        } catch (error) {
+          // Where the marks were changed elsewhere, the rater is asked to look them over.
+          await sheet.refresh();
+          throw error;
+        }
       },
     });
     if (done && practice) location.reload();

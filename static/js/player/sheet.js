@@ -29,7 +29,8 @@ export class Sheet extends EventTarget {
     this.outbox = new Outbox(user, rating);
     this.url = this.outbox.url;
     this.#compose();
-    this.flush();
+    // A page that was being closed may have saved an edit after this one was served.
+    this.refresh();
     addEventListener("online", () => this.flush());
     addEventListener("focus", () => this.refresh());
     addEventListener(

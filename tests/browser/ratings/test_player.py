@@ -251,6 +251,20 @@ def test_two_tabs_cannot_overwrite_each_other_silently(start, open_page):
         expect(page.locator(".palette [aria-pressed=true]")).to_contain_text("Drowsy")
 
 
+def test_a_refused_submission_shows_what_was_changed_elsewhere(start):
+    page, rater, rating = start(fresh=True)
+    press(page, "1")
+    saved(page)
+    unseen = {"id": "m1", "kind": "onset", "time_s": 0.1, "value": "drowsy"}
+    rater.post(f"ratings/{rating}/edits/", id="1" * 32, changes=[{"before": None, "after": unseen}])
+    press(page, "Control+Enter", "Enter")
+    expect(page.get_by_role("alert")).to_contain_text("Look it over")
+    press(page, "Escape")
+    page.get_by_role("tab", name="Marks").click()
+    expect(page.locator(".mark-list")).to_contain_text("Drowsy")
+    submit(page)
+
+
 def test_interval_mode_stops_at_each_segment_and_stores_onsets(lab, start):
     rules = f"studies/{lab.study}/rating-rules/"
     lab.owner.call("PATCH", rules, {"mode": "kss", "segment_s": 20})
