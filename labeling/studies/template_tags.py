@@ -1,11 +1,14 @@
 """Tags and filters that every template has without loading them."""
 
 from collections.abc import Mapping
+from datetime import datetime, timedelta
 from typing import Any
 
 from django import template
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.html import format_html
+from django.utils.timesince import timesince
 
 from analysis.schemes import Scheme
 from labeling.studies import access
@@ -52,15 +55,23 @@ def clock(seconds: float | str | None) -> str:
 
 
 @register.filter
+def ago(moment: datetime | None) -> str:
+    if moment is None:
+        return MISSING
+    return "just now" if timezone.now() - moment < timedelta(minutes=1) else f"{timesince(moment, depth=1)} ago"
+
+
+@register.filter
 def get(mapping: Mapping[Any, Any] | None, key: Any) -> Any:
     return mapping.get(key) if mapping else None
 
 
 @register.simple_tag(takes_context=True)
-def tab(context: template.Context, route: str, label: str) -> str:
-    address = reverse(route, args=[context["study"].pk])
-    if context["request"].path == address:
-        return format_html('<a href="{}" aria-current="page">{}</a>', address, label)
+def tab(context: template.Context, route: str, label: str, below: str = "") -> str:
+    """A link of the study's bar. ``below`` names the routes of the pages that lie under it."""
+    address, here = reverse(route, args=[context["study"].pk]), context["request"].resolver_match.url_name
+    if here in (route, *below.split()):
+        return format_html('<a href="{}" aria-current="{}">{}</a>', address, "page" if here == route else "true", label)
     return format_html('<a href="{}">{}</a>', address, label)
 
 

@@ -48,16 +48,30 @@ export async function submitting(form, work) {
   }
 }
 
+function reveal(result, secret) {
+  const input = result.querySelector("input");
+  input.value = secret;
+  result.hidden = false;
+  input.select();
+  const copy = element("button", { type: "button", class: "small" }, "Copy");
+  copy.addEventListener("click", async () => {
+    await navigator.clipboard.writeText(secret);
+    copy.textContent = "Copied";
+  });
+  const local = /^https?:\/\/(localhost|127\.0\.0\.1|\[::1\])[:/]/.test(secret);
+  const caution = "This link opens only on this computer. The manual's page on deployment says how to serve a lab.";
+  result.parentElement.querySelector(".copying")?.remove();
+  // Browsers offer the clipboard only on HTTPS and localhost. Elsewhere the selected text is ready for Ctrl+C.
+  const extras = [navigator.clipboard ? copy : "", local ? element("span", { class: "muted small" }, caution) : ""];
+  result.after(element("p", { class: "copying" }, ...extras));
+}
+
 async function send(form) {
   const { go, show } = form.dataset;
   const [method, url] = form.dataset.api.split(" ");
   const answer = await api(method, url, formValues(form));
-  if (show) {
-    const result = form.querySelector("[data-result]");
-    result.hidden = false;
-    result.querySelector("input").value = answer[show];
-    result.querySelector("input").select();
-  } else if (go) location.assign(go.replace(/\{(\w+)\}/g, (_, key) => answer[key]));
+  if (show) reveal(form.querySelector("[data-result]"), answer[show]);
+  else if (go) location.assign(go.replace(/\{(\w+)\}/g, (_, key) => answer[key]));
   else location.reload();
 }
 

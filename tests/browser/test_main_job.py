@@ -65,7 +65,7 @@ def invite(page, role):
     page.goto("/studies/1/people/")
     page.get_by_role("checkbox", name=role).check()
     click(page, "Make a link")
-    expect(page.get_by_label("Invitation link")).to_be_visible()
+    expect(page.get_by_text("This link opens only on this computer.")).to_be_visible()
     return page.get_by_label("Invitation link").input_value()
 
 

@@ -47,6 +47,9 @@ def test_a_researcher_trains_and_a_supervisor_reviews(lab, open_page):
     page.get_by_role("button", name="Train").click()
     expect(page.locator("#unseen .matrix h3")).to_have_text(["Everyone", "Day", "Night"])
     (run,) = researcher.get(f"studies/{study_id}/runs/")
+    for name, result in researcher.get(f"runs/{run['id']}/")["report"]["protocols"].items():
+        caution = page.locator(f"[data-protocol={name}]").get_by_text("knows only the time")
+        assert caution.count() == (result["time_only"] >= result["balanced_accuracy"])
     assert (run["settings"]["options"], run["settings"]["shuffles"]) == ({"hidden": 4}, 2)
 
     page = open_page(supervisor, f"/runs/{run['id']}/")
@@ -72,6 +75,15 @@ def test_a_researcher_trains_and_a_supervisor_reviews(lab, open_page):
     page.get_by_label("Comment or reason").fill("Loose electrode")
     page.get_by_role("button", name="Add to the review").click()
     expect(page.get_by_text("The exclusion of P1 has changed")).to_be_visible()
+
+    accept = page.get_by_role("button", name="Accept and go on")
+    expect(accept).to_have_count(0)
+    page.get_by_role("link", name="Next →").click()
+    accept.click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("P3")
+    page.get_by_role("link", name="← Previous").click()
+    expect(page.get_by_text("Accepted in run 1")).to_be_visible()
+    expect(accept).to_have_count(0)
 
 
 def test_a_drives_charts_follow_its_alignment_without_a_reload(lab, open_page):

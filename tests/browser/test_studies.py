@@ -22,7 +22,9 @@ def test_an_empty_installation_offers_a_simulated_study_with_a_drive_left_to_rat
     expect(page.get_by_text("Simulated data")).to_be_visible()
     assert {job["status"] for job in owner.wait_for_jobs(1, timeout_s=600)} == {"done"}
 
+    expect(page.get_by_text("You have 1 drive to rate.")).to_be_visible()
     page.get_by_role("link", name="See the confusion matrices").click()
+    expect(page.get_by_role("navigation", name="Study").locator("[aria-current]")).to_have_text("Results")
     assert cohorts_shown(page) == ["Day shift", "Night shift"]
     assert len(owner.get("queue/")) == 1
     page.get_by_role("link", name="My queue").click()

@@ -9,12 +9,14 @@ from analysis.schemes import Scheme
 from labeling.drives.models import Drive
 from labeling.jobs.services import job_for
 from labeling.ratings import cues, drafts
+from labeling.ratings.access import given_to
 from labeling.ratings.jobs import FIND_CUES, SILENCE_VIDEO
 from labeling.ratings.models import COUNTED, Kind, Status
 from labeling.ratings.progress import progress_of
 from labeling.ratings.truth import current_truth
 from labeling.ratings.work import watched_fraction
 from labeling.studies.access import roles_of
+from labeling.studies.models import Study
 
 register = template.Library()
 
@@ -55,6 +57,11 @@ def drive_ratings(context: template.Context, drive: Drive) -> dict[str, Any]:
         "is_reference": hasattr(drive, "reference"),
         "self_reports": drive.self_reports.count(),
     }
+
+
+@register.simple_tag(takes_context=True)
+def left_to_rate(context: template.Context, study: Study) -> int:
+    return given_to(context["user"]).filter(drive__study=study).exclude(status=Status.SUBMITTED).count()
 
 
 @register.inclusion_tag("ratings/strip.html")

@@ -34,6 +34,8 @@ def participant(request: HttpRequest, pk: int) -> HttpResponse:
         "study": study,
         "scheme": scheme,
         "participant": person,
+        "previous": study.participants.filter(name__lt=person.name).last(),
+        "following": study.participants.filter(name__gt=person.name).first(),
         "drives": drives,
         "by_state": hrv_table(rows),
         "states_chart": states_chart(scheme, drives),

@@ -90,6 +90,7 @@ function pictureControls(player) {
     const [width, height] = fitted();
     set({ x: view.x - event.movementX / width / view.zoom, y: view.y - event.movementY / height / view.zoom });
   });
+  frame.classList.toggle("unplayable", !video.canPlayType('video/mp4; codecs="avc1.640028"'));
   new ResizeObserver(() => set({})).observe(frame);
   keys.add({ keys: "Z", label: "Zoom on the face", group: "View", run: zoomOnFace });
 

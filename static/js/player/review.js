@@ -130,6 +130,8 @@ export function install(player) {
   };
   keys.add({ keys: "Shift+R", label: "Review: start from a rating, send back", group: "Edit", run: focusPanel });
   sheet.addEventListener("change", update);
+  // The signs and the guide are about a face.
+  if (!setup.video) panels.open("marks");
   const reload = () => load().catch((error) => say(error.message));
   sheet.addEventListener("foreign", reload);
   reload().then(() => facts?.submitted.length > 1 && !location.search.includes("panel=") && panels.open("review"));

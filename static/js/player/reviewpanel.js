@@ -68,14 +68,18 @@ export function reviewPanel(player, { ratings, submitted, truths, comparison }, 
     heading(`${count(disagreements.length, "disagreement")}, ${count(ties.length, "tie")}`),
     row(
       start("Start from the majority", "the majority", {}),
-      disagreements.length && action("Next", "Next disagreement", () => jump(1)),
+      disagreements.length && action("Next disagreement", null, () => jump(1)),
     ),
-    row(element("a", { href: `/drives/${setup.review.drive}/agreement/` }, "Agreement figures")),
+    row(
+      element("a", { href: `/drives/${setup.review.drive}/agreement/` }, "Agreement figures"),
+      muted("·"),
+      element("a", { href: `/studies/${setup.review.study}/rating/` }, "All drives to review"),
+    ),
   ];
   const perRating = ratings.flatMap((rating) => [
     element("h2", {}, `${rating.rater_name} `, muted(STATUSES[rating.status])),
     row(
-      rating.marks.length && start("Start from", rating.rater_name, { rating: rating.id }),
+      rating.marks.length && start("Start from this", rating.rater_name, { rating: rating.id }),
       rating.revision && action("History", `History of ${rating.rater_name}`, () => history(rating)),
       supervises &&
         rating.rater &&
@@ -87,7 +91,7 @@ export function reviewPanel(player, { ratings, submitted, truths, comparison }, 
   const versions = truths.map(({ version, source, author, signed_off, suggested, created_at, note: why }) => {
     const facts = [SOURCES[source], signed_off && "signed off", suggested && "began as a suggestion", author];
     const about = [...facts, dateText(created_at), why].filter(Boolean).join(" · ");
-    const button = start("Start from", `version ${version}`, { version });
+    const button = start("Start from this", `version ${version}`, { version });
     return element("li", {}, button, element("div", {}, `Version ${version}`), muted(about));
   });
   return [
