@@ -15,6 +15,7 @@ from playwright.sync_api import expect
 
 from labeling.results.exports.tables import TABLES
 from tests.awkward import TAGGED, WORD, awkward, awkward_file
+from tests.browser.accessibility import serious_violations
 from tests.lab_server import lab_server
 from tests.labeling.access_table import API, PAGES, Line
 
@@ -77,14 +78,17 @@ def faults(page):
     return page.evaluate(FAULTS, [WORD, TAGGED])
 
 
-def test_every_page_shows_text_as_it_was_typed(server, visit):
+def test_every_page_shows_text_as_it_was_typed_and_is_accessible(server, visit):
     found = {}
     for line in PAGES + MORE_PAGES:
         method, address = line.on(server.lab.ids)
         if method == "GET" and address != "/healthz":
             page = visit(line.someone, address)
             assert TAGGED in page.locator("html").text_content() or address.startswith(SHOWS_NONE), address
-            found[address] = faults(page)
+            found[address] = faults(page) + serious_violations(page)
+    missing = visit("researcher", "/account/")
+    assert missing.goto("/no-such-page/").status == 404
+    found["404"] = serious_violations(missing)
     assert {address: listed for address, listed in found.items() if listed} == {}
 
 
