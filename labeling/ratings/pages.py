@@ -1,4 +1,5 @@
 from django.core.paginator import Paginator
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.csrf import ensure_csrf_cookie
@@ -9,7 +10,7 @@ from labeling.ratings import guidance, practice
 from labeling.ratings.access import own_rating
 from labeling.ratings.models import Status
 from labeling.ratings.player import Setup, raters_setup, reviewers_setup
-from labeling.ratings.queue import queue_of
+from labeling.ratings.queue import entries_of, next_of, queue_of
 from labeling.ratings.rules import kss_states, level_states, rules_of
 from labeling.studies.access import MEMBERS, REVIEWERS, find, user_of, visible
 from labeling.studies.models import Study
@@ -20,19 +21,19 @@ PAGE_SIZE = 50
 @require_safe
 def queue(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
-    entries, studies = queue_of(user), visible(Study, user, MEMBERS)
-    to_do = [entry for entry in entries if entry.status != Status.SUBMITTED]
-    barred = {entry.study for entry in entries if entry.waits_for == "practice"}
-    page = Paginator(entries, PAGE_SIZE).get_page(request.GET.get("page"))
+    queued, studies = queue_of(user), visible(Study, user, MEMBERS)
+    barred = set(queued.filter(Q(locked=True)).order_by().values_list("drive__study", flat=True))
+    page = Paginator(queued, PAGE_SIZE).get_page(request.GET.get("page"))
+    entries, left = entries_of(user, page), queued.exclude(status=Status.SUBMITTED).count()
     context = {
         "page": page,
-        "to_do": [entry for entry in page if entry.status != Status.SUBMITTED],
-        "done": [entry for entry in page if entry.status == Status.SUBMITTED],
-        "left": len(to_do),
-        "submitted": len(entries) - len(to_do),
-        "next": next((entry for entry in to_do if not entry.waits_for), None),
+        "to_do": [entry for entry in entries if entry.status != Status.SUBMITTED],
+        "done": [entry for entry in entries if entry.status == Status.SUBMITTED],
+        "left": left,
+        "submitted": page.paginator.count - left,
+        "next": next_of(user),
         "barred": [(s, rules_of(s), practice.standings(s).get(user.pk)) for s in studies if s.pk in barred],
-        "busy": not to_do and any(study.busy for study in studies),
+        "busy": not left and any(study.busy for study in studies),
         "reviews": visible(Study, user, REVIEWERS).exists(),
     }
     return render(request, "ratings/queue.html", context)

@@ -4,8 +4,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from django.db.models import QuerySet
+
+from labeling.drives.models import Drive
 from labeling.ratings.models import GroundTruth, Rating, Status
-from labeling.studies.models import Study
 
 
 class RatingProgress(NamedTuple):
@@ -25,11 +27,11 @@ def progress_of(ratings: Sequence[Standing], basis: dict[str, int]) -> RatingPro
     return RatingProgress(len(ratings), len(submitted), unsettled and len(submitted) == len(ratings))
 
 
-def rating_progress(study: Study) -> dict[int, RatingProgress]:
+def rating_progress(drives: QuerySet[Drive]) -> dict[int, RatingProgress]:
     """By drive id, for the drives that have ratings. Imported labels count as submitted ones."""
     by_drive = defaultdict(list)
-    rows = Rating.objects.counted().filter(drive__study=study).values_list("drive_id", "pk", "status", "revision")
+    rows = Rating.objects.counted().filter(drive__in=drives).values_list("drive_id", "pk", "status", "revision")
     for drive_id, pk, status, revision in rows:
         by_drive[drive_id].append((pk, status, revision))
-    bases = dict(GroundTruth.objects.filter(drive__study=study, current=True).values_list("drive_id", "basis"))
+    bases = dict(GroundTruth.objects.filter(drive__in=drives, current=True).values_list("drive_id", "basis"))
     return {drive_id: progress_of(ratings, bases.get(drive_id, {})) for drive_id, ratings in by_drive.items()}

@@ -32,7 +32,7 @@ STATISTICS = {
 @require_safe
 def rating(request: HttpRequest, pk: int) -> HttpResponse:
     study = find(Study, request, REVIEWERS, pk)
-    progress, drives = rating_progress(study), study.drives.select_related("participant")
+    progress, drives = rating_progress(study.drives.all()), study.drives.select_related("participant")
     waiting = [
         (drive, progress[drive.pk]) for drive in drives if drive.pk in progress and progress[drive.pk].needs_review
     ]

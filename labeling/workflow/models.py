@@ -32,6 +32,17 @@ class ImportedRow(models.Model):
         return f"Imported row of drive {self.drive_id}"
 
 
+class DriveStages(models.Model):
+    """Where a study's drives stood when the study had had ``changes`` changes."""
+
+    study = models.OneToOneField(Study, models.CASCADE, related_name="+")
+    changes = models.PositiveBigIntegerField()
+    stages = models.JSONField(help_text="Pairs of a drive's id and its stage, in the drives' order.")
+
+    def __str__(self) -> str:
+        return f"Stages of study {self.study_id}"
+
+
 class Binned(models.TextChoices):
     STUDY = "study"
     PARTICIPANT = "participant"

@@ -1,6 +1,3 @@
-from collections import Counter
-
-from django.core.paginator import Paginator
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -23,9 +20,8 @@ from labeling.studies.access import (
 )
 from labeling.studies.models import Study
 from labeling.workflow.jobs import IMPORT_ARCHIVE, IMPORT_FOLDER, MAKE_SAMPLE
-from labeling.workflow.progress import STAGES, places
-
-DRIVES_A_PAGE = 100
+from labeling.workflow.overview import overview
+from labeling.workflow.progress import STAGES
 
 
 @require_safe
@@ -52,20 +48,18 @@ def study(request: HttpRequest, pk: int) -> HttpResponse:
     # Read first: work that ends while the rest is being read must still cause one more refresh.
     busy = study.busy
     training = training_progress(study)
-    everywhere = places(study, training)
-    counts = Counter(place.stage for place in everywhere)
     stage = request.GET.get("stage", "")
-    shown = [place for place in everywhere if stage in ("", place.stage)]
+    found = overview(study, training, stage, request.GET.get("page"))
     imports = study.jobs.filter(kind__in=(IMPORT_FOLDER.name, IMPORT_ARCHIVE.name, MAKE_SAMPLE.name))
     context = {
         "study": study,
         "busy": busy,
         "imports": imports.exclude(status__in=(Status.DONE, Status.CANCELLED)),
         "training": training,
-        "total": len(everywhere),
-        "counts": {name: counts[name] for name in (*STAGES, "done")},
+        "total": found.counts.total(),
+        "counts": {name: found.counts[name] for name in (*STAGES, "done")},
         "stage": stage,
-        "page": Paginator(shown, DRIVES_A_PAGE).get_page(request.GET.get("page")),
+        "page": found.page,
     }
     return render(request, "workflow/study.html", context)
 

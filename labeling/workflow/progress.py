@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from labeling.drives.alignment.status import Statuses, holding, study_statuses
+from labeling.drives.alignment.status import Statuses, holding, statuses_of
 from labeling.drives.jobs import processing_jobs
 from labeling.drives.models import Drive, Stream
 from labeling.jobs.models import Job
+from labeling.ratings.models import GroundTruth
 from labeling.ratings.progress import RatingProgress, rating_progress
-from labeling.ratings.truth import current_truths
 from labeling.results.progress import TrainingProgress
 from labeling.studies.models import Study
 
@@ -32,11 +32,13 @@ class Place:
         ]
 
 
-def places(study: Study, training: TrainingProgress) -> list[Place]:
-    drives = list(study.drives.select_related("participant__cohort").prefetch_related("streams"))
+def places(study: Study, training: TrainingProgress, *, only: list[int] | None = None) -> list[Place]:
+    """Of all the study's drives, or of those whose ids are in ``only``."""
+    chosen = study.drives.all() if only is None else study.drives.filter(pk__in=only)
+    drives = list(chosen.select_related("participant__cohort").prefetch_related("streams"))
     jobs = processing_jobs([stream for drive in drives for stream in drive.current_streams])
-    alignments = study_statuses(study)
-    ratings, truths = rating_progress(study), current_truths(study)
+    alignments, ratings = statuses_of(chosen), rating_progress(chosen)
+    truths = set(GroundTruth.objects.filter(drive__in=chosen, current=True).values_list("drive_id", flat=True))
     return [
         _before_labels(drive, jobs, alignments)
         or _before_truth(drive, ratings.get(drive.pk), labelled=drive.pk in truths)

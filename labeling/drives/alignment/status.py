@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from django.db.models import QuerySet
 
 from labeling.drives.models import Alignment, Drive, Standing, Stream
-from labeling.studies.models import Study
 
 
 @dataclass
@@ -22,9 +21,9 @@ class Status:
 Statuses = defaultdict[int, Status]
 
 
-def study_statuses(study: Study) -> Statuses:
+def statuses_of(drives: QuerySet[Drive]) -> Statuses:
     """By stream id, in one query."""
-    return _statuses(Alignment.objects.filter(stream__drive__study=study))
+    return _statuses(Alignment.objects.filter(stream__drive__in=drives))
 
 
 def drive_statuses(drive: Drive) -> Statuses:

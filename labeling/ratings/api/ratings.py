@@ -15,7 +15,7 @@ from labeling.drives.serializers import seconds
 from labeling.ratings import practice, revisions, work
 from labeling.ratings.access import own_rating, readable_rating, writable_rating
 from labeling.ratings.player import raters_setup
-from labeling.ratings.queue import queue_of
+from labeling.ratings.queue import entries_of, queue_of
 from labeling.ratings.serializers import EditSerializer, RatingSerializer, RevisionSerializer
 from labeling.studies.access import user_of
 from labeling.studies.rest import FiniteFloat, validated
@@ -56,7 +56,8 @@ class Queue(APIView):
     @extend_schema(responses=QueueEntrySerializer(many=True))
     def get(self, request: Request) -> Response:
         """Your own ratings, in the order to do them."""
-        return Response([asdict(entry) for entry in queue_of(user_of(request))])
+        user = user_of(request)
+        return Response([asdict(entry) for entry in entries_of(user, queue_of(user))])
 
 
 class OneRating(APIView):

@@ -25,10 +25,14 @@ from labeling.workflow.keeping import archive, media
 from labeling.workflow.keeping.ownership import JOB_TARGETS, Rows, references, rows_of
 from labeling.workflow.keeping.snapshot import one_moment
 from labeling.workflow.keeping.tables import Row, read_rows
-from labeling.workflow.models import ArchiveImport, BinItem, Export, FolderImport
+from labeling.workflow.models import ArchiveImport, BinItem, DriveStages, Export, FolderImport
 
 # Who may come in, work in hand and what is worked out afresh belong to the installation, and do not travel.
-STAY_HOME = (Member, Invitation, AuditEntry, Upload, FolderImport, ArchiveImport, Export, BinItem, Statistics)
+STAY_HOME = (
+    *(Member, Invitation, AuditEntry),
+    *(Upload, FolderImport, ArchiveImport, Export, BinItem),
+    *(Statistics, DriveStages),
+)
 # A clip's file is named after its example's id, so it is cut again.
 _JOBS_AT_HOME = (MAKE_SAMPLE.name, CUT_EXAMPLE.name)
 

@@ -26,7 +26,7 @@ def draft(user, drive):
 def test_an_only_rating_becomes_ground_truth_and_ends_with_the_video(study, drive, rater):
     rating = rate(drive, rater, {0: "normal", 50: "drowsy"})
     assert current_truths(study)[drive.pk].analysis_onsets() == [*LABELS, Onset(drive.duration_s, "unratable")]
-    assert rating_progress(study) == {drive.pk: (1, 1, False)}
+    assert rating_progress(study.drives.all()) == {drive.pk: (1, 1, False)}
     post(rater, f"ratings/{rating.pk}/reopen/")
     fill(rating, {20: "fighting_off"}, submit=False)
     assert current_truth(drive).version == 1
@@ -57,7 +57,7 @@ def test_imported_labels_settled_against_a_rater_end_with_the_video(drive, rater
 def test_several_imported_raters_wait_for_review(study, drive):
     import_labels(drive=drive, by_rater={"A": LABELS, "B": LABELS[:1]}, user=None)
     assert current_truth(drive) is None
-    assert rating_progress(study) == {drive.pk: (2, 2, True)}
+    assert rating_progress(study.drives.all()) == {drive.pk: (2, 2, True)}
 
 
 def test_a_supervisor_settles_from_the_majority_and_no_rating_changes(study, drive, disputed, supervisor, researcher):
@@ -71,7 +71,7 @@ def test_a_supervisor_settles_from_the_majority_and_no_rating_changes(study, dri
     assert "Only a supervisor" in post(researcher, f"drives/{drive.pk}/truths/", status=400)["detail"]
     truth = post(supervisor, f"drives/{drive.pk}/truths/", {"note": "Yawns at 33"}, 201)
     assert (len(truth["onsets"]), truth["signed_off"], truth["author"]) == (3, True, "supervisor")
-    assert rating_progress(study) == {drive.pk: (3, 3, False)}
+    assert rating_progress(study.drives.all()) == {drive.pk: (3, 3, False)}
     assert [rating.marks for rating in drive.ratings.counted()] == [rating.marks for rating in disputed]
 
 
@@ -84,7 +84,7 @@ def test_a_rating_sent_back_reopens_with_the_comment_and_needs_review_again(stud
     entry = get(ann.rater, "queue/")[0]
     assert (entry["status"], entry["note"]) == ("returned", "Look at 1:10")
     fill(ann, {70: "normal"})
-    assert (current_truth(drive).version, rating_progress(study)[drive.pk].needs_review) == (1, True)
+    assert (current_truth(drive).version, rating_progress(study.drives.all())[drive.pk].needs_review) == (1, True)
     assert "has changed" in post(supervisor, f"drives/{drive.pk}/truths/", {"seen": seen}, 400)["detail"]
 
 

@@ -76,8 +76,10 @@ def test_a_study_arrives_whole_and_needs_no_work_done_again(lab, tmp_path, outsi
     assert not copy.study.jobs.exclude(status="done").exists()
     assert check(quietly)[1] == []
     assert raters.example_clip(Example.objects.get(stream__drive=copy.drive)).exists()
-    assert rating_progress(copy.study)[copy.drive.pk] == rating_progress(lab.study)[lab.drive.pk]
-    assert not rating_progress(copy.study)[copy.drive.pk].needs_review
+    assert (
+        rating_progress(copy.study.drives.all())[copy.drive.pk] == rating_progress(lab.study.drives.all())[lab.drive.pk]
+    )
+    assert not rating_progress(copy.study.drives.all())[copy.drive.pk].needs_review
     run = get(outsider, f"runs/{copy.run.pk}/")
     assert (run["current"], run["out_of_date"]) == (True, False)
 
