@@ -16,6 +16,7 @@ def run(args: argparse.Namespace) -> None:
 
     set_up_and_migrate(args.data)
 
+    from labeling.jobs.models import Status
     from labeling.jobs.running import run_job
     from labeling.studies.access import administrators
     from labeling.studies.models import Study
@@ -23,9 +24,9 @@ def run(args: argparse.Namespace) -> None:
     from labeling.workflow.sample import start_sample
 
     study = Study.objects.filter(simulated=True).first() or start_sample(owners=administrators())
-    for job in study.jobs.filter(kind=MAKE_SAMPLE.name):
+    for job in study.jobs.filter(kind=MAKE_SAMPLE.name).exclude(status=Status.DONE):
         print("Simulating the drivers.", file=sys.stderr)
-        run_job(job.pk)  # Does nothing if it is done, or if a worker was quicker.
+        run_job(job.pk)  # Does nothing if a worker was quicker.
         job.refresh_from_db()
         if job.error:
             raise InputError(job.error)
