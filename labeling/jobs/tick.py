@@ -103,7 +103,8 @@ def _queue_stale_work(resting_until_s: dict[int, float]) -> None:
         except Exception as error:
             if fault_of(error) in (Fault.DATABASE, Fault.DISK):
                 raise
-            logger.exception("Study %s could not be checked for stale work.", study.pk)
+            if Study.objects.filter(pk=study.pk).exists():  # Otherwise it was deleted during the look.
+                logger.exception("Study %s could not be checked for stale work.", study.pk)
             continue
         resting_until_s[study.pk] = time.monotonic() + REST_PER_LOOK * (time.thread_time() - start_s)
         # The count as it was read: a change made meanwhile leaves the study due for another look.
