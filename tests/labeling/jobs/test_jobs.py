@@ -220,3 +220,16 @@ def test_a_failed_look_at_a_study_is_logged_unless_it_was_deleted_meanwhile(
     monkeypatch.setattr(tick, "watchers", lambda: [watch])
     tick._queue_stale_work({})
     assert caplog.text.count("could not be checked") == errors
+
+
+@pytest.mark.parametrize("deleted", [False, True])
+def test_a_look_that_fails_is_logged_unless_its_study_was_deleted_meanwhile(study, monkeypatch, caplog, deleted):
+    def failing(study):
+        if deleted:
+            Study.objects.filter(pk=study.pk).delete()
+        raise Study.DoesNotExist
+
+    monkeypatch.setattr(tick, "watchers", lambda: [failing])
+    note_change(study.pk)
+    tick.tick()
+    assert ("could not be checked" in caplog.text) != deleted
