@@ -103,8 +103,7 @@ def _queue_stale_work(resting_until_s: dict[int, float]) -> None:
         except Exception as error:
             if fault_of(error) in (Fault.DATABASE, Fault.DISK):
                 raise
-            if Study.objects.filter(pk=study.pk).exists():  # Otherwise it was deleted during the look.
-                # Rows can be deleted in the middle of a look, even the study's own. The next look then starts afresh.
+            # Rows can be deleted in the middle of a look, even the study's own. The next look then starts afresh.
             if Study.objects.filter(pk=study.pk, changes=study.changes).exists():
                 logger.exception("Study %s could not be checked for stale work.", study.pk)
             continue

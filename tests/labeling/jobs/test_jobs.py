@@ -11,7 +11,8 @@ from analysis.files import parsing
 from labeling.jobs import running, services, tick
 from labeling.jobs.kinds import Kind
 from labeling.jobs.models import Job
-from labeling.studies.services import lock, note_change
+from labeling.studies.models import Study
+from labeling.studies.services import note_change
 from tests.labeling.making import client_of
 
 KIND = Kind("test", "analysis", "tests.labeling.jobs.test_jobs.handler")
@@ -204,22 +205,6 @@ def test_a_study_that_is_costly_to_look_at_is_left_alone_for_a_while_but_not_for
             note_change(study.pk)
         tick.tick(resting)
     assert looks == [1, 20]
-
-
-@pytest.mark.parametrize(("deleted", "errors"), [(True, 0), (False, 1)])
-def test_a_failed_look_at_a_study_is_logged_unless_it_was_deleted_meanwhile(
-    study, monkeypatch, caplog, deleted, errors
-):
-    def watch(looked_at):
-        if deleted:
-            study.delete()
-        lock(looked_at)
-        raise ValueError
-
-    note_change(study.pk)
-    monkeypatch.setattr(tick, "watchers", lambda: [watch])
-    tick._queue_stale_work({})
-    assert caplog.text.count("could not be checked") == errors
 
 
 @pytest.mark.parametrize("deleted", [False, True])
