@@ -75,6 +75,10 @@ async function start() {
   const setup = pageData("player-setup");
   const states = new Map(setup.states.map((state) => [state.name, state]));
   const sheet = new Sheet(setup.user, setup.rating);
+  const asked = Number.parseFloat(new URLSearchParams(location.search).get("t"));
+  const position = Number.isFinite(asked) ? asked : setup.rating.position_s;
+  // So that this part of the video loads while the table of frame times does.
+  if (setup.video && position > 0) part("video").currentTime = position;
   const clock = await openClock(setup, part("video"));
   const player = {
     setup,
@@ -92,8 +96,7 @@ async function start() {
   // First, so that the keys that a study chose for its states win over the player's own.
   (setup.segments ? segments : marking)(player);
   for (const install of [...FEATURES, saving, ...(setup.review ? REVIEW_FEATURES : [finishing])]) install(player);
-  const asked = Number.parseFloat(new URLSearchParams(location.search).get("t"));
-  clock.seek(Number.isFinite(asked) ? asked : setup.rating.position_s);
+  clock.seek(position);
   root.dataset.ready = "";
 }
 

@@ -2,7 +2,7 @@
 
 import { lastAtOrBefore } from "../frames.js";
 import { Feed } from "./feed.js";
-import { caption, envelope, wash } from "./paint.js";
+import { caption, envelope, strokeCurve, wash } from "./paint.js";
 
 const BEAT_PX = 4;
 
@@ -42,7 +42,7 @@ export function install(player) {
     order: 50,
     draw(surface) {
       if (!heart.data) return;
-      const { ctx, x, height, colours } = surface;
+      const { ctx, x, width, height, colours } = surface;
       const { ecg, beats_s, usable_s } = heart.data;
       shadeUnusable(surface, usable_s);
       if (ecg) {
@@ -58,10 +58,9 @@ export function install(player) {
         return caption(surface, "Zoom in to see the beats", -6, 8);
       }
       ctx.fillStyle = colours.accent;
-      for (const at of beats_s.map(x)) {
-        if (ecg) ctx.fill(new Path2D(`M${at - 3} 1h6l-3 6z`));
-        else ctx.fillRect(at, 6, 1, height - 12);
-      }
+      const shown = beats_s.map(x).filter((at) => at > -3 && at < width + 3);
+      if (ecg) ctx.fill(new Path2D(shown.map((at) => `M${at - 3} 1h6l-3 6z`).join("")));
+      else for (const at of shown) ctx.fillRect(at, 6, 1, height - 12);
     },
   });
 
@@ -87,15 +86,15 @@ export function install(player) {
       ctx.beginPath();
       ctx.fillStyle = colours.bad;
       let joined = null;
-      for (const [index, time] of ibi.time_s.entries()) {
+      const [first, last] = [surface.start, surface.end].map((time) => lastAtOrBefore(ibi.time_s, time));
+      for (let index = Math.max(0, first); index <= last + 1 && index < ibi.time_s.length; index++) {
+        const time = ibi.time_s[index];
         const [span, at, level] = [lastAtOrBefore(starts, time), x(time), y(ibi.ibi_ms[index])];
         if (ibi.kept[index]) ctx[span === joined ? "lineTo" : "moveTo"](at, level);
         else ctx.fillRect(at - 2, level - 2, 4, 4);
         joined = ibi.kept[index] ? span : null;
       }
-      ctx.strokeStyle = colours.accent;
-      ctx.lineJoin = "bevel";
-      ctx.stroke();
+      strokeCurve(ctx, surface.width / (last - first), colours.accent);
       caption(surface, `${high}`, -4, 7);
       caption(surface, `${low}`, -4, height - 7);
     },

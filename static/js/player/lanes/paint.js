@@ -1,5 +1,7 @@
 /** Drawing that several lanes share. */
 
+const DENSE_PX = 3;
+
 /** Black or white, whichever reads better on a `#rrggbb` colour. */
 function inkOn(colour) {
   const [red, green, blue] = [1, 3, 5].map((at) => (Number.parseInt(colour.slice(at, at + 2), 16) / 255) ** 2.2);
@@ -19,7 +21,8 @@ export function band({ ctx, x, width, height }, from, to, { colour, label }, ins
 }
 
 /** A faint wash over a stretch of time. */
-export function wash({ ctx, x, height }, from, to, colour, alpha = 0.18) {
+export function wash({ ctx, x, width, height }, from, to, colour, alpha = 0.18) {
+  if (x(to) < -1 || x(from) > width) return;
   ctx.save();
   ctx.globalAlpha = alpha;
   ctx.fillStyle = colour;
@@ -46,21 +49,32 @@ export function points({ ctx, x, width, height, colours }, marks) {
   ctx.textAlign = "left";
 }
 
-/** Each step's lowest and highest value as one line, broken where they are null. `y` maps a value to a height. */
-export function envelope({ ctx, x }, { start_s, step_s, low, high }, y, colour) {
-  ctx.beginPath();
-  let drawing = false;
-  for (const [index, value] of low.entries()) {
-    const at = x(start_s + index * step_s);
-    if (value !== null) {
-      ctx[drawing ? "lineTo" : "moveTo"](at, y(value));
-      if (high[index] !== value) ctx.lineTo(at, y(high[index]));
-    }
-    drawing = value !== null;
-  }
+/** Stroke the path, whose points lie `pitch` apart. Close ones get one device pixel: wider is many times slower. */
+export function strokeCurve(ctx, pitch, colour) {
+  ctx.save();
+  if (pitch <= DENSE_PX && ctx.lineWidth === 1) ctx.lineWidth = Math.min(1, 1 / devicePixelRatio);
   ctx.strokeStyle = colour;
   ctx.lineJoin = "bevel";
   ctx.stroke();
+  ctx.restore();
+}
+
+/** Each step's lowest and highest value as one line, broken where they are null. `y` maps a value to a height. */
+export function envelope({ ctx, x, width }, { start_s, step_s, low, high }, y, colour) {
+  const left = x(start_s);
+  const pitch = x(start_s + step_s) - left;
+  const last = Math.min(low.length - 1, Math.ceil((width - left) / pitch));
+  ctx.beginPath();
+  let drawing = false;
+  for (let index = Math.max(0, Math.floor(-left / pitch)); index <= last; index++) {
+    const at = left + index * pitch;
+    if (low[index] !== null) {
+      ctx[drawing ? "lineTo" : "moveTo"](at, y(low[index]));
+      if (high[index] !== low[index]) ctx.lineTo(at, y(high[index]));
+    }
+    drawing = low[index] !== null;
+  }
+  strokeCurve(ctx, pitch, colour);
 }
 
 /** Small text on a patch of background, at the left or, for a negative `left`, the right. */
