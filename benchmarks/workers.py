@@ -17,6 +17,7 @@ import sys
 import tempfile
 from contextlib import closing
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -34,7 +35,7 @@ from tests.services import wait_for
 DRIVES, FILMED_DRIVES, FRAMES, DURATION_S, RATE_HZ = 92, 4, 100, 1800, 500
 
 _WARM_WORKER = """
-import analysis.beats, analysis.hrv, analysis.readers, analysis.video.convert, edfio, scipy.signal
+import analysis.beats, analysis.hrv, analysis.readers, analysis.video.convert, edfio
 from wakemark.cli import main
 main()
 """
@@ -79,10 +80,9 @@ def _process(waiting: Path, count: int, threads: str) -> Batch:
         server = Server(folder, WAKEMARK_THREADS=threads)
         shutil.copytree(waiting, server.data)
         command = [sys.executable, "-c", _WARM_WORKER, "worker", "--until-input-ends"]
-        workers = [
-            psutil.Popen(command, env=server.environment, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL)
-            for _ in range(count)
-        ]
+        with server.log.open("w") as log:
+            start = partial(psutil.Popen, command, env=server.environment, stdin=subprocess.PIPE, stderr=log)
+            workers = [start() for _ in range(count)]
         peaks_mb = [0.0]
 
         def used_s() -> float:
@@ -90,12 +90,17 @@ def _process(waiting: Path, count: int, threads: str) -> Batch:
 
         with closing(sqlite3.connect(server.data / "wakemark.sqlite3", timeout=60)) as database:
 
+            def begun() -> bool:
+                if any(worker.poll() is not None for worker in workers):
+                    sys.exit(f"A worker did not start: {server.log.read_text()}")
+                return bool(database.execute(_BEGUN).fetchall())
+
             def idle() -> bool:
                 peaks_mb.extend(worker.memory_info().rss / 1e6 for worker in workers)
                 return not database.execute(_BUSY).fetchall()[0][0]
 
             try:
-                wait_for(lambda: database.execute(_BEGUN).fetchall(), every_s=0.05)
+                wait_for(begun, every_s=0.05)
                 before_s = used_s()
                 wait_for(idle, timeout_s=900, every_s=0.1)
                 cpu_s = used_s() - before_s
