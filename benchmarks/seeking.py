@@ -26,21 +26,24 @@ from tests.server import Server
 
 LAPS, OUR_SEEKS, THEIR_SEEKS = 15, 1000, 40
 
-_SEEKS_JS = """async (shares) => {
+_SEEKS_JS = """async ([shares, frameS]) => {
   const video = document.querySelector("video");
   const [seek, readNumber] = [%s, %s];
   const rows = [];
   for (const share of shares) {
     const start = performance.now();
-    const [seeked, shown] = [
-      (done) => video.addEventListener("seeked", done, { once: true }),
-      (done) => video.requestVideoFrameCallback(done),
-    ].map((listen) => new Promise((done, fail) => {
-      listen(() => done(performance.now() - start));
-      setTimeout(() => fail(new Error("A seek showed no frame within a minute.")), 60000);
-    }));
     const wanted = seek(video, share);
-    rows.push([await seeked, Math.max(await seeked, await shown), wanted, readNumber(video)]);
+    const seeked = new Promise((done) => {
+      video.addEventListener("seeked", () => done(performance.now() - start), { once: true });
+    });
+    const shown = await new Promise((done, fail) => {
+      video.requestVideoFrameCallback(function look(_, { mediaTime }) {
+        if (Math.round(mediaTime / frameS) === wanted) done(performance.now() - start);
+        else video.requestVideoFrameCallback(look);
+      });
+      setTimeout(() => fail(new Error(`Frame ${wanted} was not shown within a minute.`)), 60000);
+    });
+    rows.push([await seeked, shown, wanted, readNumber(video)]);
   }
   return rows;
 }"""
@@ -71,7 +74,7 @@ def _seek(browser: Browser, page: Page, seek_js: str, count: int) -> list[float]
     # No frame comes twice, since a seek to the frame that is showing would have nothing to do.
     frames = np.random.default_rng(0).permutation(np.arange(1, LAPS * LAP_FRAMES))[:count]
     shares = (frames + 0.5) / (LAPS * LAP_FRAMES)
-    rows = np.array(page.evaluate(_SEEKS_JS % (seek_js, READ_FRAME_NUMBER_JS), shares.tolist()))
+    rows = np.array(page.evaluate(_SEEKS_JS % (seek_js, READ_FRAME_NUMBER_JS), [shares.tolist(), FRAME_S]))
     wrong = np.sum((rows[:, 2] % LAP_FRAMES != rows[:, 3]) | (np.abs(rows[:, 2] - frames) > 2))
     return [*np.percentile(rows[:, :2], [50, 95], axis=0).T.ravel(), wrong, _memory_mb(browser)]
 
