@@ -80,7 +80,8 @@ class Copier:
 
     def _cleaned(self, source: Source) -> Iterator[av.Packet]:
         # Only pictures and their parameters pass: cameras also put GPS and dates between the frames.
-        pictures_only = BitStreamFilterContext("filter_units=pass_types=1|5|7|8", source.video)
+        # The filter writes start codes. Given our stream it says so there, and the muxer restores an MP4's lengths.
+        pictures_only = BitStreamFilterContext("filter_units=pass_types=1|5|7|8", source.video, self._stream)
         first = None
         for original in source.packets():
             for packet in pictures_only.filter(original):

@@ -47,6 +47,11 @@ def shown_frame(page):
     return page.locator("[data-part=video]").evaluate(READ_FRAME_NUMBER_JS)
 
 
+def shows(page, frame):
+    """Whether the picture is that frame. On a busy machine a browser paints it a moment after it reports the seek."""
+    return any(shown_frame(page) == frame for _ in range(30))
+
+
 def marks_of(account, rating_id, kind="onset"):
     marks = account.get(f"ratings/{rating_id}/")["marks"]
     return [(round(mark["time_s"], 4), mark["value"]) for mark in marks if mark["kind"] == kind]

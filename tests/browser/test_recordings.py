@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.rating import go_to, mark, press, ready, saved, shown_frame
+from tests.browser.rating import go_to, mark, press, ready, saved, shown_frame, shows
 from tests.clips import READ_FRAME_NUMBER_JS
 from tests.labeling.drives.rig import CAMERA_CLOCK, LAMP, RECORDER_OFFSET_S, SIGNAL_CLOCK, VIDEO_S, rig_in
 
@@ -161,7 +161,7 @@ def test_beats_are_deleted_added_moved_excluded_and_undone(lab, player):
 
     press(page, "Home", "x")
     expect(page.locator("[data-part=notice]")).to_have_text("Doubtful beat 1 of 1")
-    assert shown_frame(page) == int(found_s[11] * 25)
+    assert shows(page, int(found_s[11] * 25))
     press(page, "f")
     page.mouse.dblclick(*point_at(page, "ecg", found_s[10] + 0.04))
     listed(2)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.rating import ready, shown_frame
+from tests.browser.rating import ready, shows
 from tests.clips import ntsc_times, numbered_clip
 
 CHUNK_BYTES = 8 << 20
@@ -144,7 +144,7 @@ def test_a_camcorder_s_parts_join_in_the_order_of_their_names(lab, page, tmp_pat
     drive = arrived(page)
     expect(page.locator("#video .figures")).to_contain_text("60")
     page.goto(f"/drives/{drive}/player/?t={45 * 1001 / 30000}")
-    assert shown_frame(ready(page)) == 45
+    assert shows(ready(page), 45)
 
 
 def test_an_upload_outlives_a_dropped_connection_a_restart_and_a_reload(lab, server, open_page, tmp_path):

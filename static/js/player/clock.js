@@ -124,7 +124,8 @@ class VideoClock extends Clock {
       const frame = new VideoFrame(this.video);
       const time = frame.timestamp / 1e6;
       frame.close();
-      return this.snap(time);
+      // Firefox stamps such a frame with a time near zero, and playing never goes back.
+      return Math.max(this.time, this.snap(time));
     } catch {
       return this.time;
     }

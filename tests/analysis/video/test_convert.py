@@ -168,6 +168,10 @@ def test_a_source_that_meets_the_rules_is_copied_without_its_hidden_text(tmp_pat
     for text in (b"+32.0929", b"loci", b"x264 - core"):  # x264 signs its work inside the stream, where cameras put GPS
         assert text in source.read_bytes()
         assert text not in (tmp_path / "copy.mp4").read_bytes()
+    # In an MP4 a unit begins with its length. Chromium forgives a start code there, and Firefox does not.
+    with av.open(tmp_path / "copy.mp4") as copy:
+        units = [bytes(packet) for packet in copy.demux(video=0) if packet.size]
+    assert [int.from_bytes(unit[:4]) for unit in units] == [len(unit) - 4 for unit in units]
 
 
 @pytest.mark.parametrize("options", [{"bf": "2", "g": "15"}, {"bf": "0", "g": "250", "sc_threshold": "0"}])

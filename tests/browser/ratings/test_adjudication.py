@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from analysis.onsets import Onset
 from analysis.schemes import DROWSINESS
 from analysis.simulate.heart import simulate_beats
-from tests.browser.rating import mark, marks_of, press, ready, saved, saving, shown_frame, submit
+from tests.browser.rating import mark, marks_of, press, ready, saved, saving, shows, submit
 from tests.clips import numbered_clip
 
 LENGTH_S = 720
@@ -63,7 +63,7 @@ def test_two_blind_raters_one_losing_the_network_are_settled_and_trained_on(serv
     assert marks_of(ben, bens) == [(0, "normal")]
     second.context.set_offline(False)
     saved(second)
-    assert shown_frame(second) == 540
+    assert shows(second, 540)
     submit(second)
     assert marks_of(ben, bens) == [(0, "normal"), (320, "fighting_off"), (540, "drowsy")]
     assert [step["action"] for step in ben.get(f"ratings/{bens}/revisions/")] == ["edit"] * 4 + ["submit"]
@@ -88,7 +88,7 @@ def test_two_blind_raters_one_losing_the_network_are_settled_and_trained_on(serv
     press(page, "Shift+R", "Enter", "Escape")
     expect(page.get_by_text("Draft: not yet ground truth")).to_be_visible()
     press(page, "d")
-    assert shown_frame(page) == 290
+    assert shows(page, 290)
     press(page, "l", "s", "d", "s", "Control+Enter", "Enter")
     expect(page.get_by_text("Version 1, signed off")).to_be_visible()
     (truth,) = owner.get(f"drives/{drive}/truths/")

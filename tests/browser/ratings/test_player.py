@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.firefox import firefox
-from tests.browser.rating import go_to, mark, marks_of, press, ready, saved, saving, shown_frame, submit
+from tests.browser.rating import go_to, mark, marks_of, press, ready, saved, saving, shown_frame, shows, submit
 from tests.clips import READ_FRAME_NUMBER_JS, ntsc_times, numbered_clip, variable_times
 from tests.server import PASSWORD
 
@@ -29,10 +29,11 @@ def lab(owner, tmp_path_factory):
     folder = tmp_path_factory.mktemp("files")
     beats = folder / "beats.csv"
     beats.write_text("beat_s\n" + "".join(f"{0.8 * n + 0.02 * (n % 3):.3f}\n" for n in range(1, 150)))
-    drives = {
-        name: owner.add_drive(study, name, video=numbered_clip(folder / f"{name}.mp4", times_s, size=(160, 90)))
-        for name, times_s in TIMES_S.items()
-    }
+    drives = {}
+    for name, times_s in TIMES_S.items():
+        options = {"bf": "0", "g": "15"} if name == "ntsc" else {}  # This one is copied, and the others encoded.
+        clip = numbered_clip(folder / f"{name}.mp4", times_s, size=(160, 90), options=options)
+        drives[name] = owner.add_drive(study, name, video=clip)
     drives["no video"] = owner.add_drive(study, "no video", signal=beats)
     owner.wait_for_jobs(study)
     return SimpleNamespace(owner=owner, rater=owner.invite(study, "rater", "rater"), study=study, drives=drives)
@@ -66,7 +67,7 @@ def test_a_mark_shows_the_same_frame_after_reloading_every_time(start, clip):
         steps = min(frame, chance.randrange(3))
         go_to(page, f"{times_s[frame - steps] + 0.004:.4f}")
         press(page, *["ArrowRight"] * steps)
-        assert shown_frame(page) == frame
+        assert shows(page, frame)
         press(page, chance.choice("123"))
     saved(page)
     assert [time_s for time_s, _ in marks_of(rater, rating)] == pytest.approx(times_s[frames], abs=1e-4)
@@ -75,7 +76,7 @@ def test_a_mark_shows_the_same_frame_after_reloading_every_time(start, clip):
     press(ready(page), "Home")
     for frame in frames:
         press(page, "]")
-        assert shown_frame(page) == frame
+        assert shows(page, frame)
 
 
 def test_a_mark_made_while_playing_lands_on_the_frame_then_shown(start):
@@ -109,7 +110,7 @@ def test_marks_are_nudged_dragged_deleted_undone_and_restored(start):
     revision = rater.get(f"ratings/{rating}/")["revision"]
     press(page, ".", ".", ",", ">")
     holds((0, "normal"), (21.1, "fighting_off"))
-    assert shown_frame(page) == 211
+    assert shows(page, 211)
     press(page, "3")
     holds((0, "normal"), (21.1, "drowsy"))
     press(page, "Delete")
@@ -189,10 +190,10 @@ def test_the_aids_zoom_brighten_loop_allow_for_reaction_and_resume(start):
         pass
     report.value.response()
     page.goto(f"/ratings/{rating}/")
-    assert shown_frame(ready(page)) == 123
+    assert shows(ready(page), 123)
     expect(page.locator("[data-part=watched]")).to_have_text("10% watched")
     press(page, "u")
-    assert shown_frame(page) == 310
+    assert shows(page, 310)
 
 
 def test_an_edit_whose_answer_was_lost_is_not_called_saved_and_counts_once(start):
@@ -274,7 +275,7 @@ def test_interval_mode_stops_at_each_segment_and_stores_onsets(lab, start):
     press(page, "Space")
     expect(page.locator("[data-part=frame]")).to_have_text("frame 199")
     expect(page.get_by_role("button", name="Play", exact=True)).to_be_visible()
-    assert shown_frame(page) == 199
+    assert shows(page, 199)
     press(page, "3", "7", "Control+Enter", "Enter")
     expect(page.get_by_role("alert")).to_contain_text("Segment 3 has no answer")
     press(page, "Escape", "9")
@@ -353,3 +354,20 @@ def test_in_firefox_a_mark_shows_the_same_frame_after_reloading(tab, lab, clip):
     for frame in frames:
         tab.press("]")
         assert shown_in_firefox(tab) == frame
+
+
+@pytest.mark.firefox
+def test_in_firefox_marking_and_pausing_while_playing_keep_the_place(tab, lab):
+    rating, times_s = unmarked_rating(lab, lab.rater, "variable"), TIMES_S["variable"]
+    open_in_firefox(tab, lab, rating)
+    tab.evaluate(f"({NOTE_FRAMES_AT_KEY_JS})()")
+    tab.press("Space")
+    for frame in (20, 50, 80):
+        tab.wait_until(f"document.querySelector('video').currentTime > {times_s[frame]}")
+        tab.press("2")
+    tab.press("Space")
+    marked, seen = marked_in_firefox(tab, lab, rating, times_s), tab.evaluate("seen")
+    # Firefox tells of a frame only after showing it, and later still on a busy machine.
+    for frame, (before, after) in zip(marked, seen, strict=True):
+        assert times_s[before] - 0.5 <= times_s[frame] <= times_s[after + 1]
+    assert shown_in_firefox(tab) >= marked[-1]
