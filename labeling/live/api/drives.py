@@ -33,6 +33,7 @@ def _detailed(live: LiveDrive, status: int = 200) -> Response:
 class LiveDrives(APIView):
     @extend_schema(responses=shapes.LiveDriveSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
+        """The study's live drives and replays."""
         lives = unblinded(user_of(request)).filter(study=find(Study, request, REVIEWERS, pk))
         lives = lives.select_related("replays", "stream").defer("monitor")
         return Response(shapes.LiveDriveSerializer(lives, many=True).data)
@@ -56,6 +57,7 @@ class OneLiveDrive(APIView):
     serializer_class = shapes.WholeLiveDriveSerializer
 
     def get(self, request: Request, pk: int) -> Response:
+        """One live drive or replay."""
         return _detailed(find_live(request, REVIEWERS, pk))
 
     def delete(self, request: Request, pk: int) -> Response:
@@ -124,5 +126,6 @@ class Marks(APIView):
 class OneMark(APIView):
     @extend_schema(responses={204: None})
     def delete(self, request: Request, pk: int, key: uuid.UUID) -> Response:
+        """Take back a called-out onset or KSS."""
         services.withdraw_mark(mark=get_object_or_404(find_live(request, RESEARCHERS, pk).marks, key=key))
         return Response(status=204)

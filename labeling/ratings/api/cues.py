@@ -55,6 +55,7 @@ class RatersCues(APIView):
 class DriveCues(APIView):
     @CUES_SCHEMA
     def get(self, request: Request, pk: int) -> Response:
+        """The face cues of the drive's main video."""
         return _lanes(request, find(Drive, request, REVIEWERS, pk).video)
 
     @extend_schema(request=None, responses=JobSerializer)
@@ -73,6 +74,7 @@ class FaceModel(APIView):
     parser_classes = (MultiPartParser,)
 
     def get(self, request: Request) -> Response:
+        """Whether the face model is installed."""
         return Response({"installed": cues.face_model() is not None})
 
     def put(self, request: Request) -> Response:

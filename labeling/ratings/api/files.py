@@ -161,6 +161,7 @@ class AllMarks(APIView):
 class SelfReports(APIView):
     @extend_schema(responses=SelfReportSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
+        """The states and KSS values that the driver reported."""
         return Response(SelfReportSerializer(find(Drive, request, REVIEWERS, pk).self_reports, many=True).data)
 
     @extend_schema(request=SelfReportSerializer, responses={201: SelfReportSerializer})
@@ -187,6 +188,7 @@ class SelfReportImport(APIView):
 class OneSelfReport(APIView):
     @extend_schema(responses={204: None})
     def delete(self, request: Request, pk: int) -> Response:
+        """Remove one of the driver's reports."""
         report = find(SelfReport, request, RESEARCHERS, pk, via="drive__study")
         report.delete()
         note_change(report.drive.study_id)

@@ -66,12 +66,14 @@ class RatersVideo(APIView):
 class RatersFrames(APIView):
     @FRAMES_SCHEMA
     def get(self, request: Request, pk: int) -> Response:
+        """The time of each frame of the video that you rate."""
         return frames_answer(own_rating(request, pk).drive.video)
 
 
 class RatersThumbnails(APIView):
     @THUMBNAILS_SCHEMA
     def get(self, request: Request, pk: int) -> HttpResponseBase:
+        """The thumbnails of the video that you rate, as one picture."""
         video = video_of(begun(request, pk).drive.video)
         return pictures_answer(request, video, video.derived(derived.THUMBNAILS))
 

@@ -120,6 +120,7 @@ class Viewing(APIView):
 class Submit(APIView):
     @extend_schema(request=SubmitSerializer, responses=RatingSerializer)
     def post(self, request: Request, pk: int) -> Response:
+        """Hand in your rating."""
         rating = own_rating(request, pk)
         work.submit(rating=rating, **validated(SubmitSerializer, request))
         return Response(RatingSerializer(rating).data)

@@ -54,6 +54,7 @@ def member_named(study: Study, request: Request) -> User:
 class DriveRatings(APIView):
     @extend_schema(responses=ReviewedRatingSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
+        """Every rater's rating of the drive."""
         ratings = find(Drive, request, REVIEWERS, pk).ratings.exclude(kind=Kind.DRAFT).select_related("rater")
         return Response(ReviewedRatingSerializer(ratings, many=True).data)
 
@@ -79,6 +80,7 @@ class Withdraw(APIView):
 class SendBack(APIView):
     @extend_schema(request=SendBackSerializer, responses=ReviewedRatingSerializer)
     def post(self, request: Request, pk: int) -> Response:
+        """Return a submitted rating to its rater, with a note."""
         rating = find(Rating, request, SUPERVISORS, pk, VIA)
         work.send_back(rating=rating, supervisor=user_of(request), **validated(SendBackSerializer, request))
         return Response(ReviewedRatingSerializer(rating).data)
@@ -134,6 +136,7 @@ class Reference(APIView):
 
     @extend_schema(responses={204: None})
     def delete(self, request: Request, pk: int) -> Response:
+        """Stop using this drive for practice."""
         practice.set_reference(drive=find(Drive, request, SUPERVISORS, pk), is_reference=False)
         return Response(status=204)
 

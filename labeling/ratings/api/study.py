@@ -83,9 +83,11 @@ class StudyRules(APIView):
     serializer_class = RulesSerializer
 
     def get(self, request: Request, pk: int) -> Response:
+        """How drives are shared out and rated, and what raters may see."""
         return Response(RulesSerializer(rules_of(find(Study, request, REVIEWERS, pk))).data)
 
     def patch(self, request: Request, pk: int) -> Response:
+        """Change some of the rules."""
         study = find(Study, request, RESEARCHERS, pk)
         return Response(RulesSerializer(change_rules(study=study, **validated(RulesSerializer, request, True))).data)
 
@@ -128,6 +130,7 @@ class StudyAgreement(APIView):
 class StudyExamples(APIView):
     @extend_schema(responses=ExampleSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
+        """The clips that show raters an example of a state."""
         found = Example.objects.filter(stream__drive__study=find(Study, request, REVIEWERS, pk))
         return Response(ExampleSerializer(found, many=True).data)
 
@@ -144,6 +147,7 @@ class DriveExamples(APIView):
 class OneExample(APIView):
     @extend_schema(responses={204: None})
     def delete(self, request: Request, pk: int) -> Response:
+        """Remove an example and its clip."""
         examples.remove_example(example=find(Example, request, REVIEWERS, pk, EXAMPLE_VIA))
         return Response(status=204)
 
@@ -151,5 +155,6 @@ class OneExample(APIView):
 class ExampleVideo(APIView):
     @VIDEO_SCHEMA
     def get(self, request: Request, pk: int) -> HttpResponseBase:
+        """The example's clip."""
         example = find(Example.objects.filter(stream__removed_at=None), request, MEMBERS, pk, EXAMPLE_VIA)
         return pictures_answer(request, example.stream, media.example_clip(example), "Example clip")

@@ -32,4 +32,5 @@ class RatersViewVideo(APIView):
 class RatersViewFrames(APIView):
     @FRAMES_SCHEMA
     def get(self, request: Request, pk: int, view: int) -> Response:
+        """The time of each frame of a further camera view."""
         return frames_answer(_view(own_rating(request, pk), view))

@@ -47,6 +47,7 @@ class ModelFile(APIView):
 class Table(APIView):
     @extend_schema(parameters=[OpenApiParameter("table", str, "path", enum=list(TABLES))], responses=file_schema("csv"))
     def get(self, request: Request, pk: int, table: str) -> HttpResponse:
+        """One of the run's tidy tables."""
         results, name = _results(request, pk)
         if table not in TABLES:
             raise Http404

@@ -81,6 +81,7 @@ class DriveHrvView(APIView):
 class ParticipantHrv(APIView):
     @extend_schema(responses=HrvSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
+        """The measures of each of the participant's drives."""
         drives = participant_inputs(find(Participant, request, REVIEWERS, pk))
         return Response([_json(each) for each in measured(drives)])
 
@@ -88,6 +89,7 @@ class ParticipantHrv(APIView):
 class DriveCsv(APIView):
     @extend_schema(parameters=[LevelQuery], responses=file_schema("csv"))
     def get(self, request: Request, pk: int) -> HttpResponse:
+        """The drive's measures as a table."""
         drive = find(Drive, request, REVIEWERS, pk)
         return _csv(request, drive, [drive_input(drive)])
 
@@ -95,6 +97,7 @@ class DriveCsv(APIView):
 class ParticipantCsv(APIView):
     @extend_schema(parameters=[LevelQuery], responses=file_schema("csv"))
     def get(self, request: Request, pk: int) -> HttpResponse:
+        """The measures of the participant's drives as one table."""
         participant = find(Participant, request, REVIEWERS, pk)
         return _csv(request, participant, participant_inputs(participant))
 
@@ -102,5 +105,6 @@ class ParticipantCsv(APIView):
 class StudyCsv(APIView):
     @extend_schema(parameters=[LevelQuery], responses=file_schema("csv"))
     def get(self, request: Request, pk: int) -> HttpResponse:
+        """The measures of all the study's drives as one table."""
         study = find(Study, request, REVIEWERS, pk)
         return _csv(request, study, study_inputs(study).drives)

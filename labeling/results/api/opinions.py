@@ -48,6 +48,7 @@ def _opinions(request: Request, study: Study, drives: Sequence[DriveInput]) -> l
 class StudyOpinions(APIView):
     @extend_schema(responses=OpinionSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
+        """What the current model says of each drive."""
         study = find(Study, request, REVIEWERS, pk)
         return Response(_opinions(request, study, study_inputs(study).drives))
 

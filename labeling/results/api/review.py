@@ -68,6 +68,7 @@ class ParticipantOverride(APIView):
     serializer_class = OverrideSerializer
 
     def get(self, request: Request, pk: int) -> Response:
+        """The sensitive measures and the grouping that a researcher chose for them, if any."""
         return Response(OverrideSerializer(choices.override_of(find(Participant, request, REVIEWERS, pk))).data)
 
     def put(self, request: Request, pk: int) -> Response:
@@ -80,6 +81,7 @@ class ParticipantOverride(APIView):
 class Reviews(APIView):
     @extend_schema(responses=ReviewSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
+        """The comments and verdicts on a participant."""
         entries = find(Participant, request, REVIEWERS, pk).reviews.select_related("user")
         return Response(ReviewSerializer(entries, many=True).data)
 

@@ -57,6 +57,7 @@ class OneRun(APIView):
     serializer_class = WholeRunSerializer
 
     def get(self, request: Request, pk: int) -> Response:
+        """A run's status and settings, and its report once it has finished."""
         return Response(WholeRunSerializer(standing(find(Run, request, REVIEWERS, pk))).data)
 
 
@@ -77,6 +78,7 @@ class Repeat(APIView):
 class Cancel(APIView):
     @extend_schema(request=None, responses=RunSerializer)
     def post(self, request: Request, pk: int) -> Response:
+        """Stop a run that has not finished."""
         run = find(Run, request, RESEARCHERS, pk)
         runs.cancel(run=run)
         return Response(RunSerializer(standing(run)).data)
@@ -109,6 +111,7 @@ class StudyTraining(APIView):
     serializer_class = TrainingSerializer
 
     def get(self, request: Request, pk: int) -> Response:
+        """Which run's model is current, and whether the study retrains by itself."""
         return Response(TrainingSerializer(runs.training_of(find(Study, request, REVIEWERS, pk))).data)
 
     def patch(self, request: Request, pk: int) -> Response:

@@ -50,12 +50,14 @@ def _current(request: Request, pk: int) -> tuple[Study, dict[str, Any]]:
 class StudyStatistics(APIView):
     @extend_schema(parameters=[StatisticsQuery], responses=StatisticsSerializer)
     def get(self, request: Request, pk: int) -> Response:
+        """The measures by state with their tests, and the KSS comparison."""
         return Response(_statistics(request, pk)[1])
 
 
 class StatisticsCsv(APIView):
     @extend_schema(parameters=[StatisticsQuery], responses=file_schema("csv"))
     def get(self, request: Request, pk: int) -> HttpResponse:
+        """The study's statistics as one tidy table."""
         study, found = _current(request, pk)
         audit.record_export(study_id=study.pk, user=user_of(request), what="Statistics (csv)")
         return csv_download(f"{study.name} statistics", *tidy(found["states"], found["kss"]))
