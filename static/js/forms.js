@@ -4,6 +4,7 @@
  * - `data-show="link"` reveals the form's `[data-result]` with that key of the answer in its input.
  * `data-confirm` asks first. Number fields send numbers, fields with `data-json` send their value parsed, an empty
  * one of either sends null, a checkbox sends true or false, and checkboxes with `data-list` send the checked values.
+ * Leaving the page asks first while a field with `data-unsent` holds text.
  */
 
 import { api } from "./api.js";
@@ -70,6 +71,7 @@ async function send(form) {
   const { go, show } = form.dataset;
   const [method, url] = form.dataset.api.split(" ");
   const answer = await api(method, url, formValues(form));
+  for (const field of form.querySelectorAll("[data-unsent]")) field.value = "";
   if (show) reveal(form.querySelector("[data-result]"), answer[show]);
   else if (go) location.assign(go.replace(/\{(\w+)\}/g, (_, key) => answer[key]));
   else location.reload();
@@ -80,6 +82,10 @@ document.addEventListener("submit", (event) => {
   if (!form.dataset.api) return;
   event.preventDefault();
   if (!form.dataset.confirm || confirm(form.dataset.confirm)) submitting(form, () => send(form));
+});
+
+addEventListener("beforeunload", (event) => {
+  if ([...document.querySelectorAll("[data-unsent]")].some((field) => field.value.trim())) event.preventDefault();
 });
 
 document.addEventListener("click", (event) => {

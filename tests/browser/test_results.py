@@ -73,6 +73,10 @@ def test_a_researcher_trains_and_a_supervisor_reviews(lab, open_page):
     page.get_by_role("button", name="Add to the review").click()
     expect(page.get_by_role("alert")).to_contain_text("Give the reason")
     page.get_by_label("Comment or reason").fill("Loose electrode")
+    with page.expect_event("dialog") as asked:
+        page.once("dialog", lambda dialog: dialog.dismiss())
+        page.get_by_role("link", name="Next →").click(no_wait_after=True)
+    assert asked.value.type == "beforeunload"
     page.get_by_role("button", name="Add to the review").click()
     expect(page.get_by_text("The exclusion of P1 has changed")).to_be_visible()
 
