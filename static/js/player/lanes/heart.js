@@ -55,7 +55,7 @@ export function install(player) {
         );
       }
       if (!beats_s || (x(beats_s.at(-1)) - x(beats_s[0])) / beats_s.length < BEAT_PX) {
-        return caption(surface, "Zoom in to see the beats", -6, 8);
+        return caption(surface, `${ecg ? "" : "This file has beats but no trace. "}Zoom in to see the beats`, -6, 8);
       }
       ctx.fillStyle = colours.accent;
       const shown = beats_s.map(x).filter((at) => at > -3 && at < width + 3);
