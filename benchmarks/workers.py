@@ -1,7 +1,7 @@
 """A batch of drives with one worker and with two.
 
 Two simulated batches are imported with the command line. One has 92 drives, each with 30 min of ECG at 500 Hz and
-labels. The other has four such drives that also have 100 frames of 1080p video. A copy of the data folder is then
+labels. The other has six such drives that also have 100 frames of 1080p video. A copy of the data folder is then
 given to one ``wakemark worker``, or to two, each with ``WAKEMARK_THREADS=1``; the last row leaves that at its default,
 where one worker already converts on every core. The time is from the first job's start to the last one's end, in one
 run. Workers load their libraries first, as one that has already done a job has. Their CPU time counts from the first
@@ -24,6 +24,7 @@ from typing import NamedTuple
 import edfio
 import numpy as np
 import psutil
+from numpy.typing import NDArray
 
 from analysis.schemes import DROWSINESS
 from analysis.simulate.heart import simulate_beats, simulate_ecg
@@ -32,10 +33,10 @@ from benchmarks.measuring import print_table
 from tests.server import Server
 from tests.services import wait_for
 
-DRIVES, FILMED_DRIVES, FRAMES, DURATION_S, RATE_HZ = 92, 4, 100, 1800, 500
+DRIVES, FILMED_DRIVES, FRAMES, DURATION_S, RATE_HZ = 92, 6, 100, 1800, 500
 
 _WARM_WORKER = """
-import analysis.beats, analysis.hrv, analysis.readers, analysis.video.convert, edfio
+import analysis.beats, analysis.hrv, analysis.readers, analysis.video.convert, edfio, scipy.stats
 from wakemark.cli import main
 main()
 """
@@ -46,7 +47,7 @@ _BUSY = """SELECT (SELECT count(*) FROM jobs_job WHERE status IN ('queued', 'run
 
 class Batch(NamedTuple):
     wall_s: float
-    cpu_s: float
+    cpu_s: NDArray[np.float64]
     peak_mb: float
     answers: list[bytes]
 
@@ -85,8 +86,8 @@ def _process(waiting: Path, count: int, threads: str) -> Batch:
             workers = [start() for _ in range(count)]
         peaks_mb = [0.0]
 
-        def used_s() -> float:
-            return sum(sum(worker.cpu_times()[:2]) for worker in workers)
+        def used_s() -> NDArray[np.float64]:
+            return np.array([sum(worker.cpu_times()[:2]) for worker in workers])
 
         with closing(sqlite3.connect(server.data / "wakemark.sqlite3", timeout=60)) as database:
 
@@ -120,7 +121,12 @@ def _row(name: str, waiting: Path, streams: int, threads: str) -> list[str]:
     if len(one.answers) != streams or one.answers != two.answers:
         sys.exit(f"{name}: two workers did not give the answers of one.")
     times = [f"{one.wall_s:.1f} / {two.wall_s:.1f}", f"{one.wall_s / two.wall_s:.2f}×"]
-    return [name, *times, f"{one.cpu_s:.1f} / {two.cpu_s:.1f}", f"{one.peak_mb:.0f} / {two.peak_mb:.0f}"]
+    return [
+        name,
+        *times,
+        f"{one.cpu_s[0]:.1f} / {two.cpu_s[0]:.1f} + {two.cpu_s[1]:.1f}",
+        f"{one.peak_mb:.0f} / {two.peak_mb:.0f}",
+    ]
 
 
 def main() -> None:
@@ -132,4 +138,4 @@ def main() -> None:
             _row(f"{FILMED_DRIVES} drives with video, one thread each", filmed, 2 * FILMED_DRIVES, "1"),
             _row(f"{FILMED_DRIVES} drives with video, default threads", filmed, 2 * FILMED_DRIVES, ""),
         ]
-    print_table(["Batch", "Seconds, one worker / two", "Sooner by", "CPU s", "Peak MB of a worker"], rows)
+    print_table(["Batch", "Seconds, one worker / two", "Sooner by", "CPU s of each", "Peak MB of a worker"], rows)
