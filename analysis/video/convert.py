@@ -1,5 +1,6 @@
 """Make the copy of a recording that browsers play, and its table of frame times."""
 
+import gc
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
@@ -59,6 +60,8 @@ def convert_video(
         if thumbnails:
             with replacing(thumbnails) as partial_sheet:
                 geometry = sheet.save(partial_sheet, duration_s)
+    # Reference cycles keep the codecs' large buffers, which would add up in a worker from one video to the next.
+    gc.collect()
     if progress:
         progress(1.0)
     return Converted(times_s, duration_s, width, height, reel.has_sound, reel.started_at, geometry, tuple(reel.notes))
