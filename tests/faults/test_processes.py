@@ -4,6 +4,7 @@ import signal
 from contextlib import contextmanager
 
 import pytest
+from django.db import connection
 
 from tests import services
 from tests.faults.lab import ENDLESS_RUN, QUICK_RUN, Lab, repeating
@@ -162,6 +163,7 @@ def test_a_crash_of_the_database_is_named_and_loses_nothing(lab):
         assert "database" in refused.json()["detail"]
     finally:
         services.postgres().start()
+        connection.close()  # This process's own ended too, and the next test would find it dead.
 
     assert lab.ended(job_id)["status"] == "done"
     assert lab.losses() == []
