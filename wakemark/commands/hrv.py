@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 from analysis.errors import InputError
 from analysis.onsets import Stretch, stretches
-from analysis.windows import USABLE_SHARE, sliding
 from wakemark.options import add_signal_options, positive_number
 
 if TYPE_CHECKING:
@@ -66,6 +65,8 @@ def _labelled(args: argparse.Namespace, beats: "Beats") -> list[Stretch]:
 
 
 def _windows(args: argparse.Namespace, spans: list[Stretch]) -> list[Stretch]:
+    from analysis.windows import USABLE_SHARE, sliding
+
     lengths_s, step_s = [span.end_s - span.start_s for span in spans], args.step or args.window
     if sum(lengths_s) / step_s > _MOST_WINDOWS:
         raise InputError(f"{args.file.name} would give over {_MOST_WINDOWS:,} windows. Choose a longer --step.")
