@@ -15,7 +15,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import psutil
 from numpy.typing import NDArray
 from playwright.sync_api import sync_playwright
 
@@ -147,8 +146,9 @@ def measure(lab: Lab, page: Any) -> None:
     )
     page.add_init_script(WATCH_PAINTS)
     page.goto(f"{lab.server.url}/live-drives/{drives[0][0]}/")
-    web, load, start_s = psutil.Process(lab.server.process.pid), os.getloadavg()[0], time.time() + 1
-    web.cpu_percent()
+    webs, load, start_s = lab.server.web_processes(), os.getloadavg()[0], time.time() + 1
+    for web in webs:
+        web.cpu_percent()
     with ThreadPoolExecutor(2 * DRIVES + RATERS) as pool:
         work = [pool.submit(lab.rate, *rating, start_s + at / RATERS) for at, rating in enumerate(ratings)]
         for at, (pk, sender, samples) in enumerate(drives):
@@ -171,7 +171,7 @@ def measure(lab: Lab, page: Any) -> None:
     )
     print(
         f"\n{DRIVES} drives and {RATERS} raters for {MEASURED_S} s on {os.cpu_count()} cores, load {load:.1f} "
-        f"beforehand. The web process used {web.cpu_percent():.0f}% of a core and {web.memory_info().rss / 1e6:.0f} MB."
+        f"beforehand. The web processes used {' and '.join(f'{web.cpu_percent():.0f}%' for web in webs)} of a core."
     )
 
 

@@ -9,15 +9,14 @@ import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.measuring import print_table
-from benchmarks.set_ups import SERVICES, SET_UPS, server_on
+from benchmarks.set_ups import SET_UPS, server_on
 from tests.faults.lab import ENDLESS_RUN, Lab, new_mark, noisy_clip
-from tests.server import Server
 
 RATERS = 50
 DURATION_S = min(3600.0, float(os.environ.get("WAKEMARK_BENCH_S", "300")))
@@ -86,24 +85,19 @@ class Rater:
         return waits_ms
 
 
-def add_raters(lab: Lab, ports: list[int]) -> list[Rater]:
+def add_raters(lab: Lab) -> list[Rater]:
     lab.ended(lab.add_video(noisy_clip(lab.folder / "noise.mp4", frames=300)))
     video_bytes = next(lab.media.glob("derived/*/*/video.mp4")).stat().st_size
     added = lab.server.command("manage", "shell", "-v0", "-c", ADD_RATERS.format(study=lab.study, raters=RATERS))
     assert added.returncode == 0, added.stderr
-    accounts = enumerate(map(json.loads, added.stdout.splitlines()))
-    return [Rater(ports[at % len(ports)], rating, session, video_bytes) for at, (rating, session) in accounts]
+    accounts = map(json.loads, added.stdout.splitlines())
+    return [Rater(lab.server.port, rating, session, video_bytes) for rating, session in accounts]
 
 
 def run(set_up: str) -> list[str]:
-    with tempfile.TemporaryDirectory() as folder, server_on(set_up, folder) as server, ExitStack() as stack:
-        lab, ports = Lab(server, Path(folder)), [server.port]
-        if set_up == SERVICES:
-            second = Server(folder, **server.environment)
-            second.start("--no-workers")
-            stack.callback(second.stop)
-            ports.append(second.port)
-        raters = add_raters(lab, ports)
+    with tempfile.TemporaryDirectory() as folder, server_on(set_up, folder) as server:
+        lab = Lab(server, Path(folder))
+        raters = add_raters(lab)
         training = lab.train(ENDLESS_RUN)
         before = lab.wait_until(training, lambda job: job["progress"] > 0)
 

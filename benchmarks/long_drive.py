@@ -19,7 +19,6 @@ from typing import Any
 
 import edfio
 import numpy as np
-import psutil
 from playwright.sync_api import Browser, Page, Response
 
 from analysis.face.events import cues_of
@@ -162,7 +161,7 @@ def _on_screen(browser: Browser, owner: Account, screen: tuple[int, int, int]) -
         with page_of(browser, owner, *screen) as page:
             first_ms.append(_open(page))
             moving = _pan_and_zoom(page) if opening == OPENINGS else []
-    web_mb = psutil.Process(owner.server.process.pid).memory_info().rss / 1e6
+    web_mb = max(web.memory_info().rss for web in owner.server.web_processes()) / 1e6
     return [f"{np.median(first_ms):.0f}", f"{max(first_ms):.0f}", *moving, f"{web_mb:.0f}"]
 
 

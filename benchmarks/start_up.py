@@ -1,10 +1,10 @@
 """How soon Wakemark answers, what it holds while idle, and the sample study from a click to its matrices.
 
 ``wakemark --help`` is the median of nine whole processes. A start of ``serve`` counts until ``/healthz`` answers, with
-the embedded set-up and its three workers: once on an empty data folder, then the median of three more. The idle web
+the embedded set-up and its three workers: once on an empty data folder, then the median of three more. An idle web
 process is its resident memory 3 s after the last start and one page. Then, in headless Chromium, the sample study
 counts from the click on "Add the sample study" until the study's page links to the confusion matrices and those of
-both cohorts are shown, in one run. Its CPU time is that of the web process and the workers.
+both cohorts are shown, in one run. Its CPU time is that of the web processes and the workers.
 """
 
 import os
@@ -60,15 +60,15 @@ def main() -> None:
             with chromium() as browser, page_of(browser, server.join("owner")) as page:
                 page.goto("/")
                 time.sleep(3)
-                web, workers = psutil.Process(server.process.pid), server.workers()
-                rows.append(["The idle web process", _memory_mb(web), "", "150 MB"])
+                webs, workers = server.web_processes(), server.workers()
+                rows.append(["Each idle web process", " and ".join(map(_memory_mb, webs)), "", "150 MB"])
                 rows.append(["The three idle workers together", _memory_mb(*workers), "", ""])
-                before_s = _cpu_s([web, *workers])
+                before_s = _cpu_s([*webs, *workers])
                 wall_s = timed(partial(_sample_study, page)).wall_s
                 rows.append(
-                    ["The sample study", f"{wall_s:.0f} s", f"{_cpu_s([web, *workers]) - before_s:.0f}", "120 s"]
+                    ["The sample study", f"{wall_s:.0f} s", f"{_cpu_s([*webs, *workers]) - before_s:.0f}", "120 s"]
                 )
-                rows.append(["The web process afterwards", _memory_mb(web), "", ""])
+                rows.append(["Each web process afterwards", " and ".join(map(_memory_mb, webs)), "", ""])
         finally:
             server.stop()
     print_table(["", "Measured", "CPU s", "Target"], rows)

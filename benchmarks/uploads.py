@@ -66,7 +66,7 @@ def main() -> None:
         size_gb = video.stat().st_size / 1e9
         print(f"{size_gb:.2f} GB, {FRAMES} frames of 1080p: uploaded in {uploaded_s - started_s:.0f} s,", end=" ")
         print(f"converted in {converted_s - uploaded_s:.0f} s. The target is {TARGET_MB} MB for each process.\n")
-        names = ["Web server", *(" ".join(process.cmdline()[3:]) for process in processes[1:])]
+        names = [" ".join(process.cmdline()[3:]) for process in processes]
         rows = zip(names, processes, strict=True)
         print_table(
             ["Process", "Peak MB", "CPU s"],

@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import threading
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -82,7 +83,11 @@ class Server:
     def workers(self):
         if self._own_workers:
             return [psutil.Process(worker.pid) for worker in self._own_workers.processes.values()]
-        return psutil.Process(self.process.pid).children()
+        return [child for child in psutil.Process(self.process.pid).children() if not _serves(child)]
+
+    def web_processes(self):
+        first = psutil.Process(self.process.pid)
+        return [first, *filter(_serves, first.children())]
 
     def command(self, *arguments):
         """Run ``wakemark ARGUMENTS`` on this server's data."""
@@ -99,6 +104,11 @@ class Server:
         answer = session.post(link, form, headers={"Referer": link}, allow_redirects=False)
         assert answer.status_code == 302, answer.text
         return Account(self, username, session.cookies["wakemark_session"], session.cookies["csrftoken"])
+
+
+def _serves(process):
+    with suppress(psutil.Error):
+        return "serve" in process.cmdline()
 
 
 class _SeparateWorkers:

@@ -41,10 +41,11 @@ def readable_rating(request: HttpRequest, pk: int) -> Rating:
 def _in_hand(request: HttpRequest, pk: int) -> Rating | None:
     """One's own open rating, which is never locked. Each save and seek asks, and the whole rule is slow to build."""
     user = user_of(request)
-    own = Rating.objects.filter(pk=pk, rater=user, status=Status.OPEN)
-    rating = visible(own, user, MEMBERS, VIA).select_related("drive__study").first()
-    if rating and rating.kind != Kind.DRAFT and (rating.opens_at is None or rating.opens_at <= timezone.now()):
-        return rating
+    of_member = Rating.objects.filter(pk=pk, drive__study__members__user=user).select_related("drive__study")
+    for rating in of_member.order_by():
+        own = rating.rater_id == user.pk and rating.kind != Kind.DRAFT and not rating.drive.study.binned
+        if own and rating.status == Status.OPEN and (rating.opens_at is None or rating.opens_at <= timezone.now()):
+            return rating
     return None
 
 

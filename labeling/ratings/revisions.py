@@ -57,11 +57,11 @@ def edit(
     note: str = "",
 ) -> None:
     """Take one edit, once however often it is sent."""
+    scheme = rating.drive.study.scheme  # Before `hold` forgets the drive. A scheme cannot change under an open rating.
     hold(rating)
-    if rating.revisions.filter(edit_id=edit_id).exists():
+    if Revision.objects.filter(rating_id=rating.pk, edit_id=edit_id).exists():
         return
     _require_open(rating)
-    scheme = rating.drive.study.scheme
     for change in changes:
         if change["after"]:
             marking.check(change["after"], scheme)

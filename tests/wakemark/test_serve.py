@@ -9,6 +9,7 @@ import pytest
 import requests
 
 from tests.server import Server, wait_for
+from wakemark.forking import CAN_FORK
 
 
 @pytest.fixture(scope="module")
@@ -41,10 +42,10 @@ def test_a_port_in_use_is_named(server):
 
 def test_ctrl_c_stops_everything_and_a_second_start_has_the_same_data(server, owner):
     study = owner.post("studies/", name="Kept")["id"]
-    workers = wait_for(server.workers)
+    processes = [*wait_for(server.workers), *server.web_processes()]
 
     assert server.stop(signal.SIGINT) == 0
-    assert not any(worker.is_running() for worker in workers)
+    assert not any(process.is_running() for process in processes)
     assert "Traceback" not in server.log.read_text()
 
     server.start()
@@ -58,11 +59,22 @@ def test_workers_give_way_to_the_web_process(server):
 
 
 @pytest.mark.embedded
-def test_workers_do_not_outlive_a_killed_server(server):
-    workers = wait_for(server.workers)
+def test_nothing_outlives_a_killed_server(server):
+    processes = [*wait_for(server.workers), *server.web_processes()]
     server.stop(signal.SIGKILL)
-    assert ended(workers)
+    assert ended(processes)
     server.start()
+
+
+@pytest.mark.skipif(not CAN_FORK, reason="Only Linux has several web processes.")
+def test_either_web_process_answers_alone(server, owner):
+    first, second = server.web_processes()
+    for paused in (first, second):
+        paused.suspend()
+        try:
+            assert owner.request("GET", "studies/").ok
+        finally:
+            paused.resume()
 
 
 def test_the_web_process_loads_neither_torch_nor_opencv(server):

@@ -11,6 +11,7 @@ from importlib import import_module
 from typing import Any
 
 from analysis.errors import InputError
+from wakemark.forking import CAN_FORK, copies
 from wakemark.options import add_data_option
 
 EVERY_INTERFACE = ("0.0.0.0", "::")
@@ -22,6 +23,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: this computer only)")
     parser.add_argument("--port", type=int, default=8000, help="the port; 0 takes a free one (default: 8000)")
     parser.add_argument("--no-workers", action="store_true", help="leave all jobs to separate 'wakemark worker's")
+    parser.add_argument(
+        "--processes",
+        type=int,
+        choices=range(1, 17) if CAN_FORK else [1],
+        default=2 if CAN_FORK else 1,
+        metavar="N",
+        help="web processes (default: 2 on Linux; elsewhere there is one)",
+    )
     add_data_option(parser)
 
 
@@ -38,25 +47,33 @@ def run(args: argparse.Namespace) -> None:
     set_up_and_migrate(args.data)
 
     from django.conf import settings
+    from django.db import connections
 
     from labeling.studies.invitations import first_account_path
+    from wakemark.turns import TakingTurns
     from wakemark.workers import Workers
     from wakemark.wsgi import application
 
-    server = waitress.create_server(application, sockets=[listener], **_server_options(settings.TRUSTED_PROXY))
+    def serve() -> None:
+        """Returns on Ctrl-C."""
+        options = _server_options(settings.TRUSTED_PROXY)
+        waitress.create_server(TakingTurns(application), sockets=[listener], **options).run()
+
     address = f"http://{name}:{listener.getsockname()[1]}"
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.default_int_handler)
-    with nullcontext() if args.no_workers else Workers():
-        import_module(settings.ROOT_URLCONF)
-        # Otherwise the collector walks every loaded library again and again, and each save waits while it does.
-        gc.freeze()
-        gc.set_threshold(10_000)
+    import_module(settings.ROOT_URLCONF)
+    # Otherwise the collector walks every loaded library again and again, and each save waits while it does.
+    gc.freeze()
+    gc.set_threshold(10_000)
+    connections.close_all()
+    with copies(args.processes - 1, serve), nullcontext() if args.no_workers else Workers():
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.default_int_handler)
         print(f"Wakemark is at {address}/ (Ctrl-C stops it)")
         if path := first_account_path():
             print(f"Make the first account with this link, which works once:\n{settings.PUBLIC_URL or address}{path}")
         sys.stdout.flush()
-        server.run()  # Returns on Ctrl-C.
+        with suppress(KeyboardInterrupt):
+            serve()
     print("Wakemark has stopped.", file=sys.stderr)
 
 

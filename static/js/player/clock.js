@@ -1,7 +1,7 @@
 /** The one cursor that the video and every lane follow. It is always on a frame. */
 
-import { api } from "../api.js";
 import { Frames, Tenths } from "./frames.js";
+import { frameTable } from "./frametable.js";
 
 const SLOW_SEEK_MS = 250;
 const RELOAD_MS = 2000;
@@ -187,6 +187,6 @@ class PlainClock extends Clock {
 /** @param {HTMLVideoElement | null} video */
 export async function openClock(setup, video) {
   if (!setup.video) return new PlainClock(new Tenths(setup.duration_s));
-  const table = await api("GET", setup.video.frames_url);
+  const table = await frameTable(setup.video.frames_url);
   return new VideoClock(new Frames(table.frame_times_s, table.duration_s), video);
 }
