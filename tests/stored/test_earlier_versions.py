@@ -114,8 +114,8 @@ def test_its_data_folder_is_served_backed_up_while_busy_and_erased_from_to_the_l
         (row,) = (row for row in kept["ratings.rating"] if row["id"] == rating)
         assert before <= row["revision"] == sum(each["rating_id"] == rating for each in kept["ratings.revision"])
 
-        account.post(f"participants/{people[NAME]}/erase/", confirm=NAME)
-        files = [path for path in server.data.rglob("*") if path.is_file()]
+        assert "backups/" in account.post(f"participants/{people[NAME]}/erase/", confirm=NAME)["beyond_reach"]
+        files = [path for path in server.data.rglob("*") if path.is_file() and path.parent.name != "backups"]
         assert [path for path in files if NAME in path.name or NAME.encode() in path.read_bytes()] == []
     finally:
         server.stop()

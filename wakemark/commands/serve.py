@@ -64,15 +64,18 @@ def run(args: argparse.Namespace) -> None:
     # Otherwise the collector walks every loaded library again and again, and each save waits while it does.
     gc.freeze()
     gc.set_threshold(10_000)
+    greeting = f"Wakemark is at {address}/ (Ctrl-C stops it)\n"
+    if path := first_account_path():
+        greeting += (
+            f"Make the first account with this link, which works once:\n{settings.PUBLIC_URL or address}{path}\n"
+        )
     connections.close_all()
-    with copies(args.processes - 1, serve), nullcontext() if args.no_workers else Workers():
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, signal.default_int_handler)
-        print(f"Wakemark is at {address}/ (Ctrl-C stops it)")
-        if path := first_account_path():
-            print(f"Make the first account with this link, which works once:\n{settings.PUBLIC_URL or address}{path}")
-        sys.stdout.flush()
-        with suppress(KeyboardInterrupt):
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
+    with suppress(KeyboardInterrupt):
+        # In one piece and before any process answers, since scripts read the link as soon as /healthz does.
+        print(greeting, end="", flush=True)
+        with copies(args.processes - 1, serve), nullcontext() if args.no_workers else Workers():
             serve()
     print("Wakemark has stopped.", file=sys.stderr)
 
