@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -26,6 +27,12 @@ def pytest_collection_modifyitems(config, items):
         unwanted.append("firefox")
     config.hook.pytest_deselected(items=[item for item in items if any(map(item.get_closest_marker, unwanted))])
     items[:] = [item for item in items if not any(map(item.get_closest_marker, unwanted))]
+
+
+def pytest_collection_finish():
+    """Every library is loaded by now, and the collector need not walk them again and again."""
+    gc.freeze()
+    gc.set_threshold(10_000)
 
 
 @pytest.hookimpl(wrapper=True, tryfirst=True)
